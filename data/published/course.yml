@@ -1,0 +1,60 @@
+course-intervals:
+  title: 95% credible intervals after a typical 3+3 trial
+  source: Thall and Yuan (2020), lecture 1.
+  keys: 3
+course-three-plus-three:
+  title: Selection (%) by 3+3 A and B in four scenarios
+  source: Thall and Yuan (2020), lecture 2. It states 1,000 trials for its earlier study, which we assume here.
+  keys: 2
+  trials: 1000
+course-trade-offs:
+  title: Trade-off values, 100 exp(desirability), in four scenarios
+  source: Thall and Yuan (2020), lecture 2.
+  findings:
+    - verdict: reconstructed
+      note: The contour is not printed. Ours passes through (0.5, 0), (0.7, 0.25) and (1, 0.7).
+course-crm-efftox:
+  title: Selection (%) by the CRM and EffTox in four scenarios
+  source: Thall and Yuan (2020), lecture 2.
+  keys: 3
+  trials: 1000
+  findings:
+    - verdict: reconstructed
+      note: >-
+        The CRM's skeleton and stopping rule, and EffTox's doses and prior, are not printed. Ours are in the
+        designs crm-course and efftox-course, and were not fitted to these results.
+course-three-bears:
+  title: Selection (%) by EffTox under three prior effective sample sizes
+  source: Thall and Yuan (2020), lecture 2.
+  trials: 1000
+  findings:
+    - verdict: reconstructed
+      note: The scenario is not printed. Ours, three-bears, has the printed desirabilities.
+course-three-bears-desirability:
+  title: True desirabilities in the three bears table
+  source: Thall and Yuan (2020), lecture 2.
+course-pathological-contour:
+  title: The pairs of the prostate trial's pathological contour
+  source: Thall and Yuan (2020), lecture 2.
+efftox-elicited:
+  title: Elicited prior means of two EffTox trials
+  source: Thall and Yuan (2020), lecture 2, for the prostate trial; the package clintrials for Matchpoint.
+  keys: 2
+efftox-sample-size:
+  title: Effective sample sizes of two published EffTox priors
+  source: Thall and Yuan (2020), lecture 2, for the prostate trial; the package clintrials for Matchpoint.
+  findings:
+    - verdict: differs
+      cells: prostate.*
+      note: >-
+        The published hyperparameters themselves give these values. The printed figure is the target of a
+        penalised fit, which trades it against the elicited means and so does not meet it exactly.
+efftox-hyperparameters:
+  title: EffTox hyperparameters solved from elicited means
+  source: Thall et al. (2014) and Brock et al. (2017), as the packages trialr and clintrials transcribe them.
+  keys: 2
+  findings:
+    - verdict: differs
+      note: >-
+        Beyond the printed digits, by at most 0.015. Both are the stopping points of a Nelder-Mead search on
+        a flat objective, with different quadrature. The bundled trials use the published values.

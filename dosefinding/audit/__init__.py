@@ -1,0 +1,9 @@
+"""Each model written again in PyMC: the independent check on the fast posteriors.
+
+A twin shares no likelihood code with its model. It holds the trial's counts as data, and names its
+quantities after the columns of the advice's table.
+"""
+
+from dosefinding.audit.check import Audit, audit
+
+__all__ = ["Audit", "audit"]

@@ -1,0 +1,101 @@
+"""Fit a design's twin by NUTS, and set it beside the fast posterior."""
+
+import importlib
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.designs.base import Design, PatientData
+from dosefinding.designs.crm import CRM
+from dosefinding.files.patients import read_patients
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.markup import Shown
+
+_TWINS = {"crm": "crm", "efftox": "efftox"}  # a design's kind, and the module of its twin
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Audit(Shown):
+    """The fast posterior beside PyMC's, with the sampler's diagnostics.
+
+    ``table`` has a row for each quantity and dose: ``fast``, ``pymc`` and PyMC's standard error ``se``.
+    """
+
+    table: pd.DataFrame
+    r_hat: float
+    divergences: int
+    draws: int
+
+    @property
+    def largest_difference(self) -> float:
+        """Between the two posteriors, over all rows."""
+        return float((self.table["fast"] - self.table["pymc"]).abs().max())
+
+    @property
+    def trustworthy(self) -> bool:
+        """Whether the chains mixed, with fewer than one divergence in 200 draws."""
+        return self.r_hat < 1.01 and self.divergences < self.draws / 200
+
+    def agrees(self, tolerance: float = 0.003) -> bool:
+        """Whether the sampler is sound, and each difference is within the tolerance plus 3 of its errors."""
+        gap = (self.table["fast"] - self.table["pymc"]).abs()
+        return self.trustworthy and bool((gap <= tolerance + 3 * self.table["se"]).all())
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        verdict = "agrees with" if self.agrees() else "does NOT confirm"
+        heading = f"PyMC {verdict} the fast posterior; the largest difference is {self.largest_difference:.4f}."
+        note = f"{self.draws:,} draws, largest R-hat {self.r_hat:.3f}, {self.divergences} divergences."
+        return heading, self.table, (note,), 4
+
+
+@lru_cache(maxsize=4)
+def _compiled(design: Design) -> tuple[Any, list[str], list[str]]:
+    """The sampler, the names of the parameters, and those of the quantities. New data need no new compilation."""
+    import nutpie
+    import pymc as pm
+
+    twin = importlib.import_module(f"dosefinding.audit.{_TWINS[design.kind]}").twin
+    empty = Trials.empty(design.layout, 1).counts[..., 0].astype(float)
+    with pm.Model() as model:
+        quantities = twin(design, pm.Data("counts", empty, shape=empty.shape))
+        for name, values in quantities.items():
+            pm.Deterministic(name, values.astype("float64"))
+    return nutpie.compile_pymc_model(model), [variable.name for variable in model.free_RVs], list(quantities)
+
+
+def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int = 1) -> Audit:
+    """Refit a real trial's model in PyMC, with ``draws`` in all over four chains, and compare."""
+    if design.kind not in _TWINS:
+        raise InputError(f"{design.label} has no model to refit: its probabilities are in closed form")
+    draws, seed = whole_number("draws", draws, 400), whole_number("seed", seed, 0)
+    if isinstance(design, CRM):
+        design = design.replace(estimate="mean")
+    trial = Trials.of(read_patients(patients, design.layout))
+    fast = design.columns(trial, design.assess(trial, precise=True))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the libraries' notices; the diagnostics are reported below
+        import arviz
+        import nutpie
+
+        sampler, parameters, quantities = _compiled(design)
+        sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
+        options = {"tune": 1000, "chains": 4, "target_accept": 0.95, "progress_bar": False, "save_warmup": False}
+        fit = nutpie.sample(sampler, draws=draws // 4, seed=seed + 1, **options)
+        r_hat = max(float(values.max()) for values in arviz.rhat(fit.posterior[parameters]).values())
+
+    layout, rows = design.layout, {}
+    index = layout.dose_labels()
+    if layout.groups:
+        index = pd.MultiIndex.from_product([layout.groups, index], names=["group", "level"])
+    for name in quantities:
+        sample = fit.posterior[name].to_numpy().reshape(-1, len(index))
+        batches = np.array([batch.mean(axis=0) for batch in np.array_split(sample, 100)])
+        columns = {"fast": fast[name].ravel(), "pymc": sample.mean(axis=0), "se": batches.std(axis=0, ddof=1) / 10}
+        rows[name] = pd.DataFrame(columns, index)
+    divergences = int(fit.sample_stats["diverging"].sum())
+    return Audit(pd.concat(rows, names=["quantity"]), r_hat, divergences, draws // 4 * 4)

@@ -1,0 +1,29 @@
+"""EffTox in PyMC, with the joint probabilities as the course writes them."""
+
+import numpy as np
+import pymc as pm
+from pytensor.tensor import TensorVariable
+
+from dosefinding.designs.efftox import EffTox
+
+
+def twin(design: EffTox, counts: TensorVariable) -> dict[str, TensorVariable]:
+    """The prior, the likelihood of ``counts[tox, eff, dose]`` and the quantities to compare."""
+    amounts = np.array(design.doses)
+    x = np.log(amounts if amounts[0] > 0 else amounts + amounts[1])
+    x -= x.mean()
+    theta = {}
+    for name, normal in design.model.prior:
+        if name == "tox_slope" and design.positive_slope:
+            theta[name] = pm.TruncatedNormal(name, normal.mean, normal.sd, lower=0, initval=1)
+        else:
+            theta[name] = pm.Normal(name, normal.mean, normal.sd)
+    tox = pm.math.invlogit(theta["tox_intercept"] + theta["tox_slope"] * x)
+    eff = pm.math.invlogit(theta["eff_intercept"] + theta["eff_slope"] * x + theta["eff_quadratic"] * x**2)
+    odds = pm.math.exp(theta["association"])
+    shared = eff * (1 - eff) * tox * (1 - tox) * (odds - 1) / (odds + 1)
+    for a in (0, 1):
+        for b in (0, 1):
+            cell = (eff if a else 1 - eff) * (tox if b else 1 - tox) + (-1) ** (a + b) * shared
+            pm.Potential(f"outcome_{a}{b}", counts[b, a] * pm.math.log(cell + 1e-300))
+    return {"p_tox": tox, "p_eff": eff, "prob_tox_ok": tox < design.tox_limit, "prob_eff_ok": eff > design.eff_limit}

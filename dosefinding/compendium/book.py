@@ -1,0 +1,91 @@
+"""Build the book: run copies of the notebooks, then hand them and the prose to Jupyter Book."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from dosefinding.compendium.notebooks import (
+    ChapterError,
+    chapters,
+    execute,
+    find_chapter,
+    project_root,
+    save_text_outputs,
+)
+from dosefinding.compendium.studies import BUILDING, STORE
+from dosefinding.simulation.store import load_study
+
+
+def build_book(fresh: bool = False, only: str | None = None, update: bool = False) -> Path:
+    """Build into ``_build/html`` and return its front page.
+
+    ``fresh`` ignores the stored studies. ``only`` runs one chapter, and takes the others from the last
+    build. ``update`` writes the new text outputs and studies back to ``notebooks`` and ``data/results``.
+    """
+    from joblib import Parallel, cpu_count, delayed
+
+    root = project_root()
+    build, shipped = root / "_build", root / "data" / "results"
+    source, used = build / "source", build / "studies-used.txt"
+    notebooks = [find_chapter(root, only)] if only else list(chapters(root).values())
+    folders = [build / "fresh-studies"] if fresh else [build / "studies", shipped]
+    if fresh:
+        shutil.rmtree(folders[0], ignore_errors=True)
+    _lay_out_source(root, source, keep_runs=only is not None)
+    used.write_text("")
+
+    environment = {BUILDING: str(used), STORE: os.pathsep.join(map(str, folders))}
+    jobs = (delayed(_run)(notebook, source / "notebooks", environment) for notebook in notebooks)
+    for line in Parallel(min(cpu_count(), len(notebooks), 4), return_as="generator_unordered")(jobs):
+        print(line, flush=True)
+    if update:
+        for notebook in notebooks:
+            save_text_outputs(source / "notebooks" / notebook.name, notebook)
+        _ship_studies(set(used.read_text().split()), folders[0], shipped, prune=only is None)
+    _render(root, source)
+    return build / "html" / "index.html"
+
+
+def _lay_out_source(root: Path, source: Path, keep_runs: bool) -> None:
+    shutil.rmtree(source / "book" if keep_runs else source, ignore_errors=True)
+    shutil.copytree(root / "book", source / "book")
+    shutil.copy(root / "_config.yml", source)
+    (source / "notebooks").mkdir(exist_ok=True)
+    for notebook in chapters(root).values():
+        if not (source / "notebooks" / notebook.name).exists():
+            shutil.copy(notebook, source / "notebooks")
+
+
+def _run(notebook: Path, folder: Path, environment: dict[str, str]) -> str:
+    started, usual = time.monotonic(), dict(os.environ)
+    os.environ.update(environment)
+    try:
+        execute(notebook, folder / notebook.name, {}, folder, progress=False)
+    finally:
+        os.environ.clear()
+        os.environ.update(usual)
+    return f"ran {notebook.stem} in {time.monotonic() - started:.0f} s"
+
+
+def _ship_studies(used: set[str], new: Path, shipped: Path, prune: bool) -> None:
+    shipped.mkdir(exist_ok=True)
+    for name in used:
+        made, kept = new / name, shipped / name
+        if made.exists() and (not kept.exists() or load_study(made).trials >= load_study(kept).trials):
+            shutil.move(made, kept)
+    for path in shipped.glob("*.npz"):
+        if prune and path.name not in used:
+            path.unlink()
+
+
+def _render(root: Path, source: Path) -> None:
+    for stale in ("html", ".doctrees"):
+        shutil.rmtree(root / "_build" / stale, ignore_errors=True)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(source)]
+    command += ["--toc", str(source / "book" / "_toc.yml"), "--path-output", str(root), "-W", "--keep-going", "-q"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise ChapterError(f"Jupyter Book failed:\n{done.stderr.split('Traceback (most')[0].strip() or done.stderr}")

@@ -1,0 +1,52 @@
+"""What every chapter imports: its parameters as objects, computed prose, and checked claims."""
+
+import os
+import re
+from typing import Any
+
+from IPython.display import Markdown, display
+
+from dosefinding.compendium.ledger import published, reproduce
+from dosefinding.compendium.studies import BUILDING, study, study_all
+from dosefinding.designs.base import Design
+from dosefinding.designs.catalogue import design_from, load_design
+from dosefinding.display import use_house_style
+from dosefinding.files.scenarios import load_scenarios, scenarios_from
+from dosefinding.trial.scenario import Scenario
+
+__all__ = ["as_design", "as_scenarios", "claim", "published", "quoted", "reproduce", "say", "study", "study_all"]
+
+use_house_style()
+
+
+def as_design(parameter: Any) -> Design:
+    """A design from a bundled name, a path, the keys of a design file, or itself."""
+    if isinstance(parameter, Design):
+        return parameter
+    return design_from(parameter) if isinstance(parameter, dict) else load_design(parameter)
+
+
+def as_scenarios(parameter: Any) -> list[Scenario]:
+    """Scenarios from a bundled name, a path, or one or more scenarios or sets of their keys."""
+    if isinstance(parameter, dict | Scenario):
+        parameter = [parameter]
+    return scenarios_from(parameter, "scenarios") if isinstance(parameter, list) else load_scenarios(parameter)
+
+
+def say(text: str) -> None:
+    """Show a paragraph whose numbers were computed. Pass any name from a user through :func:`quoted`."""
+    display(Markdown(" ".join(text.split())))
+
+
+def quoted(text: object) -> str:
+    """Text that Markdown will show as it is."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+
+
+def claim(holds: Any, statement: str) -> None:
+    """Check a statement of the text. It must hold in the book; with other parameters, a failure is shown."""
+    if holds:
+        return
+    if os.environ.get(BUILDING):
+        raise AssertionError(f"the text claims that {statement}, which does not hold")
+    say(f"**With these parameters, the text's claim that {quoted(statement)} does not hold.**")

@@ -1,0 +1,93 @@
+"""The reproduction ledger: a row for each published number, with ours and a verdict."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from dosefinding.compendium.published import Source, printed, published, sources
+from dosefinding.compendium.reproductions import REPRODUCTIONS
+from dosefinding.compendium.verdicts import VERDICTS, Ours, decimals, matches
+from dosefinding.trial.markup import Shown
+
+__all__ = ["Reproduction", "ledger", "ledger_counts", "published", "reproduce"]
+
+UNEXPLAINED = "Not yet explained."
+_MARKS = {"differs": " *", "misprint": " †"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reproduction(Shown):
+    """One published table. ``rows`` has a row a number; ``beside`` has each printed row above ours."""
+
+    source: Source
+    rows: pd.DataFrame
+    beside: pd.DataFrame
+
+    @property
+    def largest_gap(self) -> float:
+        """The largest difference between a published value and ours."""
+        return float((self.rows["published"] - self.rows["ours"]).abs().max())
+
+    def count(self, verdict: str) -> int:
+        """The number of values with this verdict."""
+        return int((self.rows["verdict"] == verdict).sum())
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        counts = ", ".join(f"{verdict}: {self.count(verdict)}" for verdict in VERDICTS if self.count(verdict))
+        errors = " Our standard errors are in brackets." if self.rows["se"].any() else ""
+        notes = [f"Source: {self.source.source} Verdicts: {counts}.{errors}"]
+        for verdict, note in self.rows.query("note != ''")[["verdict", "note"]].drop_duplicates().to_numpy():
+            notes.append(f"{_MARKS.get(verdict, '')} {verdict.capitalize()}: {note}".strip())
+        return self.source.title, self.beside, tuple(notes), 2
+
+
+def _judge(source: Source, cell: str, text: str, ours: Ours) -> tuple[str, str]:
+    finding = next((finding for finding in source.findings if finding.covers(cell)), None)
+    if (finding is None or finding.verdict != "reconstructed") and matches(text, source.trials, ours):
+        return "matches", ""
+    return (finding.verdict, finding.note) if finding else ("differs", UNEXPLAINED)
+
+
+def _as_text(ours: Ours, text: str) -> str:
+    digits = decimals(text)
+    if ours.trials or ours.percent:
+        digits = max(digits, 1)
+    elif digits < 3 and not float(ours.value).is_integer():
+        digits += 1
+    return f"{ours.value:z.{digits}f}" + (f" ({ours.se:.{digits}f})" if ours.trials else "")
+
+
+@cache
+def reproduce(name: str) -> Reproduction:
+    """Recompute a table of ``data/published`` in the paper's own setting."""
+    table, source = printed(name), sources()[name]
+    rows, beside = [], {}
+    for (key, texts), values in zip(table.iterrows(), REPRODUCTIONS[name](table), strict=True):
+        key = key if isinstance(key, tuple) else (key,)
+        shown = dict.fromkeys(table.columns, "")
+        for (column, text), value in zip(texts.items(), values, strict=True):
+            if text:
+                ours = value if isinstance(value, Ours) else Ours(float(value))
+                cell = " / ".join([*key, str(column)])
+                verdict, note = _judge(source, cell, text, ours)
+                rows.append((cell, float(text), ours.value, ours.se, verdict, note))
+                shown[column] = _as_text(ours, text) + _MARKS.get(verdict, "")
+        beside[(*key, "published")], beside[(*key, "ours")] = texts, pd.Series(shown)
+    columns = ["cell", "published", "ours", "se", "verdict", "note"]
+    frame = pd.DataFrame(beside).T.rename_axis([*table.index.names, None])
+    return Reproduction(source, pd.DataFrame(rows, columns=columns), frame)
+
+
+def ledger() -> pd.DataFrame:
+    """Every published number that the book reproduces."""
+    tables = [reproduce(name).rows.assign(title=sources()[name].title, source=sources()[name].source) for name in REPRODUCTIONS]
+    return pd.concat(tables, ignore_index=True)[["source", "title", "cell", "published", "ours", "se", "verdict", "note"]]
+
+
+def ledger_counts() -> pd.DataFrame:
+    """The verdicts on each table, and on all."""
+    counts = {sources()[name].title: Counter(reproduce(name).rows["verdict"]) for name in REPRODUCTIONS}
+    table = pd.DataFrame([[count[verdict] for verdict in VERDICTS] for count in counts.values()], list(counts), VERDICTS)
+    return pd.concat([table, table.sum().to_frame("All tables").T])

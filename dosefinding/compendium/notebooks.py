@@ -1,0 +1,141 @@
+"""Run a chapter's notebook through papermill."""
+
+import ast
+import json
+import logging
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dosefinding.files.documents import DATA, read_yaml
+from dosefinding.trial.errors import InputError, suggest
+
+
+class ChapterError(RuntimeError):
+    """A notebook or the book failed to build, for a reason other than bad input."""
+
+
+def project_root() -> Path:
+    """The copy of the compendium that holds the working folder, or else the one that holds this package."""
+    for folder in (Path.cwd(), *Path.cwd().parents, DATA.parent):
+        if (folder / "book" / "_toc.yml").is_file() and (folder / "notebooks").is_dir():
+            return folder
+    raise InputError("run this inside a copy of the compendium: a folder that holds book/ and notebooks/")
+
+
+def chapters(root: Path) -> dict[str, Path]:
+    """The notebooks, by name."""
+    return {path.stem: path for path in sorted((root / "notebooks").glob("*.ipynb"))}
+
+
+def find_chapter(root: Path, name: str) -> Path:
+    """The notebook of a chapter, given with or without its folder and ending."""
+    known, stem = chapters(root), Path(name).stem.lower()
+    if stem not in known:
+        raise InputError(f"there is no chapter '{name}'; {suggest(stem, known)}")
+    return known[stem]
+
+
+def default_parameters(notebook: Path) -> dict[str, Any]:
+    """The names and values in the notebook's parameters cell."""
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    source = "".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ()))
+    lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+
+
+def check_parameters(notebook: Path, parameters: Mapping[str, Any], place: str) -> None:
+    """Refuse a misspelt parameter, of which papermill would only warn, and a value of the wrong kind."""
+    defaults = default_parameters(notebook)
+    for name, value in parameters.items():
+        if name not in defaults:
+            hint = suggest(name, defaults) if defaults else "it takes none"
+            raise InputError(f"{place}: chapter '{notebook.stem}' has no parameter '{name}'; {hint}")
+        if isinstance(defaults[name], int | float) and (isinstance(value, bool) or not isinstance(value, int | float)):
+            raise InputError(f"{place}: parameter '{name}' needs a number, not {value!r:.60}")
+
+
+@contextmanager
+def own_kernel() -> Iterator[None]:
+    """Make the kernel named python3 this very Python, whatever other kernels the user has installed."""
+    usual = os.environ.get("JUPYTER_PATH")
+    with tempfile.TemporaryDirectory() as folder:
+        spec = Path(folder, "kernels", "python3", "kernel.json")
+        spec.parent.mkdir(parents=True)
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        spec.write_text(json.dumps({"argv": command, "display_name": "Python 3", "language": "python"}))
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, (folder, usual)))
+        try:
+            yield
+        finally:
+            os.environ.pop("JUPYTER_PATH")
+            if usual is not None:
+                os.environ["JUPYTER_PATH"] = usual
+
+
+def execute(notebook: Path, output: Path, parameters: Mapping[str, Any], folder: Path, progress: bool) -> None:
+    """Run a copy of the notebook, with ``folder`` as its working folder."""
+    import papermill
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("blib2to3").setLevel(logging.ERROR)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with own_kernel():
+            papermill.execute_notebook(
+                notebook, output, dict(parameters), kernel_name="python3", cwd=folder, progress_bar=False,
+                stderr_file=sys.stderr if progress else None, log_output=False, request_save_on_cell_execute=False,
+            )  # fmt: skip
+    except papermill.PapermillExecutionError as error:
+        if error.ename == InputError.__name__:
+            raise InputError(f"chapter '{notebook.stem}': {error.evalue}") from None
+        raise ChapterError(f"chapter '{notebook.stem}' failed: {error.ename}: {error.evalue} (see {output})") from None
+    _drop_progress_bars(output)
+
+
+def run_chapter(name: str, parameter_file: Path | None = None, output: Path | None = None) -> Path:
+    """Run one chapter with the user's parameters, and return the path of the executed copy."""
+    root = project_root()
+    notebook = find_chapter(root, name)
+    parameters = read_yaml(parameter_file) if parameter_file else {}
+    if parameter_file:
+        check_parameters(notebook, parameters, parameter_file.name)
+        for key, value in parameters.items():  # a file beside the parameter file is found from anywhere
+            if isinstance(value, str) and os.path.isfile(parameter_file.parent / value):
+                parameters[key] = os.path.relpath(parameter_file.parent / value)
+    stem = f"{notebook.stem}-{parameter_file.stem}" if parameter_file else notebook.stem
+    output = (output or root / "_build" / "runs" / f"{stem}.ipynb").resolve()
+    if output.suffix != ".ipynb" or output in [path.resolve() for path in chapters(root).values()]:
+        raise InputError(f"the output must be an .ipynb file other than a chapter itself, not '{output}'")
+    execute(notebook, output, parameters, Path.cwd(), progress=True)
+    return output
+
+
+def _drop_progress_bars(path: Path) -> None:
+    import nbformat
+
+    notebook = nbformat.read(path, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if not re.match(r"\s*\r", out.get("text", ""))]
+    nbformat.write(notebook, path)
+
+
+def save_text_outputs(executed: Path, notebook: Path) -> None:
+    """Copy a run's outputs into the chapter itself, without images or timings."""
+    import nbformat
+
+    content = nbformat.read(executed, as_version=4)
+    content.metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    content.metadata["language_info"] = {"name": "python"}
+    for cell in content.cells:
+        cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
+        for output in cell.get("outputs", ()):
+            if output.get("data", {}).pop("image/png", None):
+                output.metadata = {}
+    nbformat.write(content, notebook)

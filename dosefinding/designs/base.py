@@ -1,0 +1,155 @@
+"""What all designs share: their size, the order of their phases, and the advice to a real trial."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from dosefinding.designs.conduct import advise
+from dosefinding.files.patients import read_patients
+from dosefinding.trial.advice import Advice
+from dosefinding.trial.arrays import NO_DOSE, Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.decisions import Assessment, Decisions, Rule, first_that_applies
+from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.markup import html_block
+from dosefinding.trial.patients import MOST_PATIENTS, Patients
+from dosefinding.trial.settings import Count, Labelled, Number, require_length, require_rising
+
+PatientData = str | Path | pd.DataFrame | Patients
+MOST_DOSES = 100
+
+
+class Design(Labelled):
+    """A dose-finding design: a frozen, validated value.
+
+    Parameters
+    ----------
+    n_doses
+        The number of dose levels. It may be left out where another setting has a value a dose.
+    doses
+        The amounts, rising. A patient table may then give ``dose`` in place of ``level``.
+    start
+        The level of the first cohort.
+    cohort_size, max_patients
+        Patients between decisions, and in all. The last cohort is cut short if need be.
+    """
+
+    kind: ClassVar[str]  # its name in a design file
+    revision: ClassVar[int] = 1  # raised whenever behaviour changes, which retires its stored studies
+    block_size: ClassVar[int] = 10_000  # trials simulated at once
+    max_states: ClassVar[int] = 2_000_000  # where exact enumeration gives up
+    slow: ClassVar[bool] = False  # whether the book stores its studies
+    per_dose: ClassVar[tuple[str, ...]] = ("doses",)  # the settings that have a value a dose
+
+    n_doses: Annotated[Count, Field(le=MOST_DOSES)]
+    doses: tuple[Annotated[Number, Field(ge=0)], ...] | None = None
+    start: Count = 1
+    cohort_size: Count = 3
+    max_patients: Annotated[Count, Field(le=MOST_PATIENTS)] = 30
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_doses(cls, values: dict[str, Any]) -> dict[str, Any]:
+        lists = [values[key] for key in cls.per_dose if isinstance(values.get(key), list | tuple)]
+        return {"n_doses": len(lists[0])} | values if lists else values
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        for key in self.per_dose:
+            if getattr(self, key) is not None:
+                require_length(key, getattr(self, key), self.n_doses)
+                require_rising(key, getattr(self, key))
+        if self.start > self.n_doses:
+            raise InputError(f"start: there is no level {self.start}; the last is {self.n_doses}")
+        if self.cohort_size > self.max_patients:
+            raise InputError(f"cohort_size ({self.cohort_size}) exceeds max_patients ({self.max_patients})")
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some settings changed, checked like a new design."""
+        return super().replace(**self._count_doses(changes))  # type: ignore[operator]
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The doses, subgroups and outcomes that the design expects."""
+        return Layout((self.n_doses,), self.doses)
+
+    # The phases. Each design writes these three for a batch of trials.
+
+    def assess(self, trials: Trials, precise: bool) -> Assessment:
+        """The posterior and the admissible set; ``precise`` for a real trial."""
+        raise NotImplementedError
+
+    def next_rules(self, trials: Trials, assessment: Assessment) -> Sequence[Rule]:
+        """Choice, movement limits and stopping, in order of precedence."""
+        raise NotImplementedError
+
+    def final_rules(self, trials: Trials, assessment: Assessment) -> Sequence[Rule]:
+        """The final selection, in order of precedence."""
+        raise NotImplementedError
+
+    # What a design may add to the advice for a real trial.
+
+    def columns(self, trial: Trials, assessment: Assessment) -> dict[str, Array]:
+        """The estimates in the advice's table."""
+        return assessment.values
+
+    def parameter_table(self, trial: Trials) -> pd.DataFrame | None:
+        """The posterior of the model's parameters."""
+        return None
+
+    def cautions(self, trial: Trials, assessment: Assessment, dose: int, final: bool) -> list[str]:
+        """The design's own warnings about a decision."""
+        return []
+
+    # The one decision function, which conduct, simulation and enumeration all call.
+
+    def decide_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
+        """The next dose of every trial in a batch."""
+        first = Rule("start", trials.current < 0, self.start - 1, "The trial starts at dose {dose}.")
+        decisions = first_that_applies([first, *self.next_rules(trials, assessment)], trials.current.shape)
+        full = (trials.enrolled >= self.max_patients) & (decisions.dose >= 0)
+        text = f"The trial has reached its {self.max_patients} patients."
+        return decisions.overruled(Rule("sample size", full, NO_DOSE, text))
+
+    def select_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
+        """The final choice of every trial in a batch."""
+        empty = Rule("no patients", trials.enrolled == 0, NO_DOSE, "No patient has been evaluated.")
+        return first_that_applies([empty, *self.final_rules(trials, assessment)], trials.current.shape)
+
+    def decide(self, patients: PatientData = "", *, group: str | int | None = None, seed: int = 0) -> Advice:
+        """Advise on the next dose of a real trial.
+
+        Parameters
+        ----------
+        patients
+            An outcome string, a table with a row a patient, or the path of a file that holds one.
+        group
+            In a design with subgroups, that of the next patient: its name, or its number from 1.
+        seed
+            Settles a randomised choice. The same seed and patients always give the same dose.
+        """
+        return self._advise(patients, group, whole_number("seed", seed, 0), final=False)
+
+    def select(self, patients: PatientData, *, group: str | int | None = None) -> Advice:
+        """The dose to recommend if the trial ends with these patients."""
+        return self._advise(patients, group, 0, final=True)
+
+    def _advise(self, data: PatientData, group: str | int | None, seed: int, final: bool) -> Advice:
+        return advise(self, read_patients(data, self.layout), group, seed, final)
+
+    def _repr_html_(self) -> str:
+        settings = self.model_dump(mode="json", exclude_none=True, exclude=set(Labelled.model_fields))
+        flat = pd.json_normalize(settings, max_level=1).iloc[0].map(str)
+        return html_block(self.label, flat.to_frame("value"), (self.source,) if self.source else ())
+
+
+def observed_rate(events: Array, n: Array) -> Array:
+    """Events over patients; NaN at an untried dose."""
+    return np.divide(events, n, out=np.full(n.shape, np.nan), where=n > 0)

@@ -1,0 +1,115 @@
+"""The Bayesian optimal interval design (Liu and Yuan 2015).
+
+Compare the observed toxicity rate at the current dose with two fixed boundaries, and move one level up,
+move one down or stay. A dose that is very probably above the target is eliminated with all higher
+doses. At the end, smooth the rates by isotonic regression and select the dose nearest the target.
+"""
+
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from dosefinding.designs.base import Design, observed_rate
+from dosefinding.rules.choice import highest
+from dosefinding.rules.intervals import Boundaries, prob_rate_exceeds, rate_exceeds
+from dosefinding.rules.isotonic import isotonic_mtd, smoothed_rates
+from dosefinding.rules.limits import below_first
+from dosefinding.trial.arrays import NO_DOSE, Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.settings import Count, OpenProbability
+
+_SEEN = "{tox} of {n} patients at dose {current} had toxicity"
+_ALL_ELIMINATED = "The lowest dose is eliminated as too toxic."
+
+
+def interval_rules(trials: Trials, ceiling: Array, boundaries: Boundaries) -> list[Rule]:
+    """BOIN's moves, among the doses up to each trial's ceiling."""
+    current, n, tox = trials.current, trials.at_current(trials.n), trials.at_current(trials.tox)
+    low, high = tox <= boundaries.escalate * n, tox >= boundaries.deescalate * n
+    is_low = f"{_SEEN}, at or below the boundary {boundaries.escalate:.3f}"
+    is_high = f"{_SEEN}, at or above the boundary {boundaries.deescalate:.3f}"
+    return [
+        Rule("too toxic", ceiling < 0, NO_DOSE, _ALL_ELIMINATED),
+        Rule("eliminate", current > ceiling, ceiling, _SEEN + ". It is eliminated: de-escalate to dose {dose}."),
+        Rule("escalate", low & (current < ceiling), current + 1, is_low + ": escalate."),
+        Rule("stay", low, current, is_low + ", but no higher dose is open: stay."),
+        Rule("de-escalate", high & (current > 0), current - 1, is_high + ": de-escalate."),
+        Rule("stay", high, current, is_high + ", but there is no lower dose: stay."),
+        Rule("stay", True, current, _SEEN + ", between the boundaries: stay."),
+    ]
+
+
+class BOIN(Design):
+    """The Bayesian optimal interval design.
+
+    Parameters
+    ----------
+    target
+        The toxicity rate sought.
+    too_low, too_high
+        The rates that should lead to escalation and de-escalation; 0.6 and 1.4 times the target by default.
+    elimination_cutoff
+        A dose with at least 3 patients goes when Pr(rate > target) exceeds this, under a uniform prior.
+    lowest_dose_cutoff
+        A stricter cut-off for the lowest dose, whose loss ends the trial (the "extra safe" rule).
+    stop_at
+        End the trial when the current dose has this many patients and the design would stay there.
+    """
+
+    kind: ClassVar[str] = "boin"
+
+    target: OpenProbability
+    too_low: OpenProbability | None = None
+    too_high: OpenProbability | None = None
+    elimination_cutoff: OpenProbability = 0.95
+    lowest_dose_cutoff: OpenProbability | None = None
+    stop_at: Count | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _ = self.boundaries
+        return self
+
+    @cached_property
+    def boundaries(self) -> Boundaries:
+        """The escalation and de-escalation boundaries."""
+        return Boundaries.around(self.target, self.too_low, self.too_high)
+
+    def assess(self, trials: Trials, precise: bool) -> Assessment:
+        too_toxic = rate_exceeds(self.target, self.elimination_cutoff, trials.n, trials.tox)
+        if self.lowest_dose_cutoff is not None:
+            too_toxic[0] |= rate_exceeds(self.target, self.lowest_dose_cutoff, trials.n[0], trials.tox[0])
+        return Assessment(below_first(too_toxic))
+
+    def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
+        rules = interval_rules(trials, highest(assessment.admissible), self.boundaries)
+        if self.stop_at is None:
+            return rules
+        enough = trials.at_current(trials.n) >= self.stop_at
+        text = "Dose {current} has {n} patients, and the design would stay there."
+        ordered = []
+        for rule in rules:
+            if rule.name == "stay":
+                ordered.append(Rule("enough at one dose", rule.applies & enough, NO_DOSE, text))
+            ordered.append(rule)
+        return ordered
+
+    def final_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
+        mtd = isotonic_mtd(trials.n, trials.tox, assessment.admissible, self.target)
+        text = f"Of the tried doses that remain, dose {{dose}} has the smoothed rate nearest {self.target:g}."
+        return [
+            Rule("too toxic", mtd < 0, NO_DOSE, "Every tried dose is eliminated as too toxic."),
+            Rule("nearest target", True, mtd, text),
+        ]
+
+    def columns(self, trial: Trials, assessment: Assessment) -> dict[str, Array]:
+        n, tox = trial.n, trial.tox
+        eligible = assessment.admissible & (n > 0)
+        return {
+            "p_tox": observed_rate(tox, n),
+            "p_tox_smoothed": np.where(eligible, smoothed_rates(n, tox, eligible), np.nan),
+            "prob_overdose": np.where(n > 0, prob_rate_exceeds(self.target, n, tox), np.nan),
+        }

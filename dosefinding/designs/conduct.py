@@ -1,0 +1,108 @@
+"""Turn a design's decision for a batch of one into advice that a trial's team can read."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.trial.advice import Advice
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.decisions import Assessment, Decisions
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.patients import Patients
+
+if TYPE_CHECKING:
+    from dosefinding.designs.base import Design
+
+
+def advise(design: "Design", patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
+    """The next dose or, if ``final``, the selection, for one subgroup if the design has them."""
+    layout = design.layout
+    if layout.groups and group is None:
+        raise InputError(f"say which subgroup the advice is for: group is one of {', '.join(layout.groups)}")
+    view = _View(design, Trials.of(patients), () if group is None else (layout.group_index(group),))
+    trial, assessment = view.trial, design.assess(view.trial, precise=True)
+    onward, chosen = design.decide_batch(trial, assessment), design.select_batch(trial, assessment)
+    decisions = chosen if final else onward
+
+    uniform = np.random.default_rng([seed, len(patients)]).random(1)
+    dose = int(view.of(decisions.draw(uniform)))
+    rule, reason = view.reason(decisions, dose)
+    table = view.table(assessment)
+    warnings = [*patients.notes]
+
+    chances = view.of(decisions.probabilities(layout.doses))
+    if np.count_nonzero(chances) > 1:
+        table["prob_assigned"] = chances
+        reason += f" The dose was drawn with seed {seed}; the table has each dose's probability."
+    if not final and dose < 0:
+        selected = layout.dose_label(int(view.of(chosen.dose)))
+        reason += " No dose is selected." if selected is None else f" Dose {selected} is selected."
+    if rule == "start" and not table["admissible"].iloc[dose]:
+        table.loc[table.index[dose], "admissible"] = True
+        warnings.append("The start dose is the protocol's choice; the design's rules alone would not allow it.")
+    if final and view.of(onward.dose) >= 0:
+        warnings.append("The trial has not met a stopping rule: this is the choice if it ended now.")
+    if final or dose < 0:
+        selected_index = int(view.of(chosen.dose))
+        if selected_index >= 0 and table["patients"].iloc[selected_index] == 0:
+            warnings.append(f"No patient has been given the selected dose {layout.dose_label(selected_index)}.")
+    else:
+        warnings += _unfinished_cohort(design, patients) + _above_heavy_toxicity(view, dose)
+    if rule != "start":
+        warnings += view.cautions(assessment, int(view.of(chosen.dose)) if dose < 0 else dose, final or dose < 0)
+    parameters = design.parameter_table(trial)
+    return Advice(layout.dose_label(dose), final or dose < 0, rule, reason, tuple(warnings), table, parameters, final)
+
+
+class _View:
+    """One subgroup of one trial, out of the arrays of a batch."""
+
+    def __init__(self, design: "Design", trial: Trials, group: tuple[int, ...]) -> None:
+        self.design, self.trial, self.group = design, trial, group
+
+    def of(self, values: Array) -> Array:
+        return values[self.group][..., 0]
+
+    def reason(self, decisions: Decisions, dose: int) -> tuple[str, str]:
+        rule, trial, label = decisions.rules[int(self.of(decisions.rule))], self.trial, self.design.layout.dose_label
+        n, tox = self.of(trial.at_current(trial.n)), self.of(trial.at_current(trial.tox))
+        return rule.name, rule.text.format(dose=label(dose), current=label(int(self.of(trial.current))), n=n, tox=tox)
+
+    def table(self, assessment: Assessment) -> pd.DataFrame:
+        layout, trial = self.design.layout, self.trial
+        counts = {"patients": trial.n, "toxicities": trial.tox}
+        if layout.uses_efficacy:
+            counts["responses"] = trial.eff
+        columns = counts | self.design.columns(trial, assessment) | {"admissible": assessment.admissible}
+        amounts = {"amount": [f"{amount:g}" for amount in layout.amounts]} if layout.amounts else {}
+        table = pd.DataFrame(amounts | {name: self.of(values) for name, values in columns.items()})
+        return table.set_axis(layout.dose_labels())
+
+    def cautions(self, assessment: Assessment, dose: int, final: bool) -> list[str]:
+        own = Assessment(
+            self.of(assessment.admissible),
+            {name: self.of(values) for name, values in assessment.values.items()},
+            assessment.error,
+        )
+        return self.design.cautions(self.trial, own, dose, final)
+
+
+def _unfinished_cohort(design: "Design", patients: Patients) -> list[str]:
+    size = design.cohort_size
+    extra = len(patients) % size
+    if not extra:
+        return []
+    return [
+        f"The {len(patients)} evaluated patient(s) do not fill whole cohorts of {size}. The design's operating "
+        "characteristics assume that it decides after full cohorts."
+    ]
+
+
+def _above_heavy_toxicity(view: _View, dose: int) -> list[str]:
+    n, tox = view.of(view.trial.n)[:dose], view.of(view.trial.tox)[:dose]
+    return [
+        f"Dose {dose + 1} lies above dose {lower + 1}, where {tox[lower]} of {n[lower]} patients had toxicity."
+        for lower in np.flatnonzero((tox >= 2) & (2 * tox >= n))
+    ]

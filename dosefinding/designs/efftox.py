@@ -1,0 +1,153 @@
+"""EffTox (Thall and Cook 2004; Thall and Yuan 2020, lecture 2).
+
+Fit a joint model of efficacy and toxicity. A dose is acceptable unless it is probably too toxic or
+probably ineffective; the next untried dose need only pass on toxicity. Give each cohort, and finally
+select, the most desirable acceptable dose, skipping no untried dose. With none acceptable, stop.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from dosefinding.designs.base import Design
+from dosefinding.models.efftox import EffToxModel, EffToxPrior
+from dosefinding.priors.efftox import Elicited, solve_prior, summarise_prior
+from dosefinding.rules.choice import best, dose_column
+from dosefinding.rules.close_calls import near_cutoff, near_tie
+from dosefinding.rules.contour import Contour
+from dosefinding.rules.limits import next_untried, no_skipping_down, no_skipping_up
+from dosefinding.trial.arrays import NO_DOSE, Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.settings import Number, OpenProbability, require_length
+
+_TOLERANCE = 0.003  # the accuracy promised for a real decision's probabilities
+
+
+class EffTox(Design):
+    """The efficacy-toxicity trade-off design.
+
+    Parameters
+    ----------
+    doses
+        The amounts, which enter the model through their logs.
+    tox_limit, eff_limit
+        The highest toxicity rate and the lowest efficacy rate that are acceptable.
+    tox_cutoff, eff_cutoff
+        A dose needs Pr(toxicity < its limit) and Pr(efficacy > its limit) above these.
+    contour
+        Three equally desirable pairs: a :class:`Contour`.
+    elicited, prior
+        One of the two: the means and sample size from which to solve the prior, or its hyperparameters.
+    positive_slope
+        Whether toxicity must rise with dose. Turn it off only to match a published design.
+    exempt_next_untried
+        Whether the dose just above the highest tried is spared the efficacy test.
+    skip_down
+        Whether de-escalation may skip an untried dose. Escalation never does.
+    """
+
+    kind: ClassVar[str] = "efftox"
+    block_size: ClassVar[int] = 2_500
+    slow: ClassVar[bool] = True
+    max_states: ClassVar[int] = 100_000
+
+    doses: Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Field(min_length=2)]
+    tox_limit: OpenProbability
+    eff_limit: OpenProbability
+    tox_cutoff: OpenProbability = 0.1
+    eff_cutoff: OpenProbability = 0.1
+    contour: Contour
+    elicited: Elicited | None = None
+    prior: EffToxPrior | None = None
+    positive_slope: bool = True
+    exempt_next_untried: bool = True
+    skip_down: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.elicited is None) == (self.prior is None):
+            raise InputError("give exactly one of elicited (means and a sample size) and prior (hyperparameters)")
+        if self.elicited:
+            require_length("elicited tox", self.elicited.tox, self.n_doses)
+            require_length("elicited eff", self.elicited.eff, self.n_doses)
+        return self
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout((self.n_doses,), self.doses, eff_levels=2)
+
+    @cached_property
+    def model(self) -> EffToxModel:
+        """The probability model, with its prior solved if need be."""
+        prior = self.prior or solve_prior(self.doses, self.elicited, self.positive_slope)
+        return EffToxModel(self.doses, prior, self.positive_slope)
+
+    def prior_summary(self) -> pd.DataFrame:
+        """The prior mean and effective sample size of toxicity and efficacy at each dose."""
+        return summarise_prior(self.model)
+
+    def assess(self, trials: Trials, precise: bool) -> Assessment:
+        limits, model = (self.tox_limit, self.eff_limit), self.model
+        (tox, eff, too_toxic, effective), error = (
+            model.summarise_precisely(trials.counts, limits) if precise else (model.summarise(trials.counts, limits), 0)
+        )
+        safe = 1 - too_toxic
+        admissible = (safe > self.tox_cutoff) & ((effective > self.eff_cutoff) | self._exempt(trials))
+        values = {"p_tox": tox, "p_eff": eff, "utility": self.contour.desirability(eff, tox)}
+        return Assessment(admissible, values | {"prob_tox_ok": safe, "prob_eff_ok": effective}, error)
+
+    def _exempt(self, trials: Trials) -> Array:
+        return (dose_column(self.n_doses) == next_untried(trials.n)) & self.exempt_next_untried
+
+    def _reachable(self, trials: Trials) -> Array:
+        return no_skipping_up(trials.n) & (no_skipping_down(trials.n) | self.skip_down)
+
+    def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
+        admissible, desirability = assessment.admissible, assessment["utility"]
+        ideal, dose = best(desirability, admissible), best(desirability, admissible & self._reachable(trials))
+        unsafe = (assessment["prob_tox_ok"] <= self.tox_cutoff).all(axis=0)
+        return [
+            Rule("too toxic", unsafe, NO_DOSE, "Every dose is probably too toxic."),
+            Rule("none acceptable", ideal < 0, NO_DOSE, "Each dose is probably too toxic or probably ineffective."),
+            Rule("none acceptable", dose < 0, NO_DOSE, "No dose is acceptable without skipping an untried one."),
+            Rule("limited", dose != ideal, dose, "It is the most desirable acceptable dose that skips no untried one."),
+            Rule("most desirable", True, dose, "It is the most desirable acceptable dose."),
+        ]
+
+    def final_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
+        return self.next_rules(trials, assessment)
+
+    def cautions(self, trial: Trials, assessment: Assessment, dose: int, final: bool) -> list[str]:
+        tolerance, reachable = max(_TOLERANCE, 4 * assessment.error), self._reachable(trial)[:, 0]
+        desirability, exempt = assessment["utility"], self._exempt(trial)[:, 0]
+        safe, effective = assessment["prob_tox_ok"], assessment["prob_eff_ok"]
+        # A dose's acceptability matters only if it is, or would replace, the dose advised.
+        rivals = reachable & (desirability >= (desirability[dose] if dose >= 0 else -np.inf))
+        nearly_safe = safe > self.tox_cutoff - tolerance
+        nearly_effective = exempt | (effective > self.eff_cutoff - tolerance)
+        tox_ok, eff_ok = f"Pr(toxicity < {self.tox_limit:g})", f"Pr(efficacy > {self.eff_limit:g})"
+        return [
+            *self._slope_caution(trial, dose),
+            *near_tie(desirability, assessment.admissible & reachable, 2 * tolerance, "desirability"),
+            *near_cutoff(safe, self.tox_cutoff, rivals & nearly_effective, tolerance, tox_ok),
+            *near_cutoff(effective, self.eff_cutoff, rivals & nearly_safe & ~exempt, tolerance, eff_ok),
+        ]
+
+    def _slope_caution(self, trial: Trials, dose: int) -> list[str]:
+        if self.positive_slope or dose < 1:
+            return []
+        rising = replace(self.model, positive_slope=True)
+        too_toxic = rising.summarise_precisely(trial.counts, (self.tox_limit, self.eff_limit))[0][2, dose, 0]
+        if 1 - too_toxic > self.tox_cutoff:
+            return []
+        return [
+            f"Dose {dose + 1} is acceptable only because this prior lets toxicity fall with dose. If toxicity must "
+            f"rise (positive_slope), the chance that it is too toxic is {too_toxic:.3f}, and it is barred."
+        ]

@@ -1,0 +1,68 @@
+"""Figures of estimates: a posterior by dose, intervals, and any curve with its error."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dosefinding.display.style import EFFICACY, GREY, INK, TOXICITY, as_text, finish, panels, series_style
+from dosefinding.trial.advice import Advice
+
+
+def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Figure:
+    """The estimates behind each advice, with the observed rates, and the advised dose shaded."""
+    figure, axes = panels(list(advice), "dose level", "probability")
+    for panel, item in zip(axes, advice.values(), strict=True):
+        table = item.table
+        levels = table.index.to_numpy(int)
+        for column, seen, style in (("p_tox", "toxicities", TOXICITY), ("p_eff", "responses", EFFICACY)):
+            if column in table:
+                panel.plot(levels, table[column], clip_on=False, **style)
+                observed = table[seen] / table["patients"].where(table["patients"] > 0)
+                hollow = style | {"label": f"observed {style['label']}", "markerfacecolor": "white"}
+                panel.plot(levels, observed, linestyle="", clip_on=False, **hollow)
+        if "lower_95" in table:
+            band = {"color": TOXICITY["color"], "alpha": 0.12, "linewidth": 0, "label": "95% interval"}
+            panel.fill_between(levels, table["lower_95"], table["upper_95"], **band)
+        if target is not None:
+            panel.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target")
+        if isinstance(item.dose, int):
+            panel.axvspan(item.dose - 0.2, item.dose + 0.2, color=INK, alpha=0.09, linewidth=0, label="advised")
+        panel.set(xticks=levels, ylim=(0, 1))
+    return finish(figure, columns=5)
+
+
+def plot_intervals(intervals: pd.DataFrame, xlabel: str) -> Figure:
+    """A line a row, from its column ``lower`` to its column ``upper``, marked at ``estimate``."""
+    figure, (panel,) = panels([""], xlabel, "", height=0.4 * len(intervals) + 0.4)
+    places = np.arange(len(intervals))[::-1]
+    panel.hlines(places, intervals["lower"], intervals["upper"], color=TOXICITY["color"], linewidth=2)
+    panel.plot(intervals["estimate"], places, linestyle="", clip_on=False, **TOXICITY)
+    panel.set_yticks(places, map(as_text, intervals.index))
+    panel.set(xlim=(0, 1), ylim=(-0.5, len(intervals) - 0.5))
+    return finish(figure)
+
+
+def plot_lines(
+    curves: Mapping[str, pd.DataFrame],
+    xlabel: str,
+    ylabel: str,
+    errors: Mapping[str, pd.DataFrame] | None = None,
+    columns: int | None = None,
+    sharey: bool = True,
+) -> Figure:
+    """A panel a table and a line a column, against the index. Standard errors give 95% intervals."""
+    height = 2.7 if len(curves) <= (columns or 3) else 2.1
+    figure, axes = panels(list(curves), xlabel, ylabel, columns, height, sharey)
+    for panel, (title, table) in zip(axes, curves.items(), strict=True):
+        few = len(table) <= 12
+        for position, (name, values) in enumerate(table.items()):
+            style = series_style(position)
+            if not few:
+                style |= {"marker": "", "linestyle": ("-", "--", "-.", ":")[position % 4]}
+            spread = None if errors is None else 1.96 * errors[title][name]
+            panel.errorbar(table.index, values, spread, elinewidth=0.8, label=as_text(name), **style)
+        if few:
+            panel.set_xticks(table.index)
+    return finish(figure)

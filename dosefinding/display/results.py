@@ -1,0 +1,67 @@
+"""Figures of scenarios, simulated results and single trials."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from dosefinding.display.style import EFFICACY, GREY, HATCHES, INK, SERIES, TOXICITY, as_text, finish, panels
+from dosefinding.simulation.result import Result
+from dosefinding.trial.patients import Patients
+from dosefinding.trial.scenario import Scenario
+
+
+def plot_scenarios(scenarios: Sequence[Scenario], target: float | None = None, columns: int | None = None) -> Figure:
+    """The true probabilities of toxicity and efficacy, a panel a scenario."""
+    titles = [scenario.label for scenario in scenarios]
+    figure, axes = panels(titles, "dose level", "true probability", columns, height=2.1)
+    for panel, scenario in zip(axes, scenarios, strict=True):
+        for outcome, style in (("tox", TOXICITY), ("eff", EFFICACY)):
+            margin = scenario.margin(outcome)
+            if margin is not None:
+                levels = np.arange(1, margin.shape[-2] + 1)
+                panel.plot(levels, 1 - margin[..., 0].T, clip_on=False, **style)
+        if target is not None:
+            panel.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target")
+        panel.set(xticks=levels, ylim=(0, 1))
+    return finish(figure)
+
+
+def plot_selection(
+    results: Mapping[str, Mapping[str, Result]], figure: str = "selection", columns: int | None = None
+) -> Figure:
+    """Bars by dose with 95% Monte Carlo intervals: ``results[panel][series]``, for "selection" or "patients"."""
+    ylabel = "trials selecting (%)" if figure == "selection" else f"mean {figure}"
+    drawing, axes = panels(list(results), "dose level", ylabel, columns, height=2.3)
+    for panel, series in zip(axes, results.values(), strict=True):
+        width = 0.84 / len(series)
+        for position, (name, result) in enumerate(series.items()):
+            value, se = result.mean(result.per_trial(figure))
+            places = np.arange(len(value))
+            panel.bar(
+                places - 0.42 + (position + 0.5) * width, value, width, yerr=1.96 * se if se.any() else None,
+                color=SERIES[position % 6], hatch=HATCHES[position % 6], edgecolor="white", linewidth=0.3,
+                error_kw={"linewidth": 0.8, "ecolor": INK}, label=as_text(name),
+            )  # fmt: skip
+        panel.set_xticks(places, map(str, result.by_dose(value).index))
+        panel.grid(visible=False, axis="x")
+    return finish(drawing)
+
+
+def plot_trial(trials: Mapping[str, Patients]) -> Figure:
+    """Each patient's dose and outcome in order of entry, a panel a trial."""
+    figure, axes = panels(list(trials), "patient", "dose level", columns=1, height=2.0)
+    for panel, patients in zip(axes, trials.values(), strict=True):
+        level, tox, eff = np.array([(row.dose + 1, row.tox, row.eff) for row in patients.rows]).reshape(-1, 3).T
+        place = np.arange(1, len(level) + 1)
+        panel.step(place, level, where="mid", color="#CCCCCC", linewidth=1)
+        plain = (tox == 0) & (eff == 0)
+        label = "neither" if patients.layout.uses_efficacy else "no toxicity"
+        panel.plot(place[plain], level[plain], "o", color=GREY, markerfacecolor="white", markersize=4, label=label)
+        panel.plot(place[tox > 0], level[tox > 0] + 0.14 * (eff[tox > 0] > 0), linestyle="", **TOXICITY)
+        if patients.layout.uses_efficacy:
+            panel.plot(place[eff > 0], level[eff > 0] - 0.14 * (tox[eff > 0] > 0), linestyle="", **EFFICACY)
+        panel.set(yticks=range(1, patients.layout.doses + 1), ylim=(0.5, patients.layout.doses + 0.5))
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return finish(figure)

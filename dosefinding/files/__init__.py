@@ -1,0 +1,1 @@
+"""Reading design, scenario and patient files."""

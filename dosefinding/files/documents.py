@@ -1,0 +1,104 @@
+"""YAML files, and where the bundled ones are."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dosefinding.files.text import read_text
+from dosefinding.trial.errors import InputError, suggest
+
+FORMAT = 1
+_DEEPEST, _MOST_VALUES = 20, 200_000
+_PACKAGE = Path(__file__).parents[1]
+DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "data"
+
+
+class _Loader(yaml.SafeLoader):
+    """Safe YAML that refuses a repeated key, where plain YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise InputError(f"line {key.start_mark.line + 1}: the key '{key.value}' is given twice")
+            seen.add(str(key.value))
+        return {str(key): value for key, value in super().construct_mapping(node, deep).items()}
+
+
+# YAML 1.1 reads 1e-3 as text, and 030 as the octal for 24.
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), None)
+_Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: _decimal(node.value))
+
+
+def _decimal(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"[-+]?\d+(_\d+)*", text) else text
+
+
+def _check_size(value: Any) -> None:
+    level, seen = [value], 0
+    for _ in range(_DEEPEST):
+        containers = [list(item.values()) if isinstance(item, dict) else item for item in level]
+        containers = [item for item in containers if isinstance(item, list)]
+        seen += sum(map(len, containers))
+        if seen > _MOST_VALUES:
+            raise InputError(f"it holds more than {_MOST_VALUES:,} values")
+        level = [child for item in containers for child in item]
+    if level:
+        raise InputError(f"it is nested more than {_DEEPEST} levels deep")
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The keys and values of a YAML file."""
+    text = read_text(path)
+    try:
+        content = yaml.load(text, _Loader)
+        _check_size(content)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path.name}, line {line}: {error.problem}") from None
+    except RecursionError:
+        raise InputError(f"{path.name}: it is nested more than {_DEEPEST} levels deep") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path.name}: {error}") from None
+    if content is not None and not isinstance(content, dict):
+        raise InputError(f"{path.name}: expected lines of the form 'key: value'")
+    return content or {}
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """A design or scenario file, less its format number."""
+    content = read_yaml(path)
+    if "format" not in content:
+        raise InputError(f"{path.name}: the line 'format: {FORMAT}' is missing")
+    version = content.pop("format")
+    if version != FORMAT:
+        raise InputError(f"{path.name} has format {version!r}; this version of dosefinding reads format {FORMAT}")
+    return content
+
+
+def write_document(path: Path, content: dict[str, Any]) -> None:
+    """Write a design or scenario file."""
+    text = yaml.safe_dump({"format": FORMAT} | content, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    path.write_text(text, encoding="utf-8")
+
+
+def bundled(folder: str) -> list[str]:
+    """The names of the bundled "designs" or "scenarios"."""
+    return sorted(path.stem for path in (DATA / folder).glob("*.yml"))
+
+
+def locate(name: str | Path, folder: str) -> Path:
+    """The file that a bundled name, or a path, stands for."""
+    if not isinstance(name, str | Path):
+        raise InputError(f"expected a bundled name or the path of a file, not {name!r:.60}")
+    if isinstance(name, str) and name in bundled(folder):
+        return DATA / folder / f"{name}.yml"
+    path = Path(name).expanduser()
+    if os.path.exists(path):
+        return path
+    if path.suffix or len(path.parts) > 1:
+        raise InputError(f"there is no file '{name}'")
+    raise InputError(f"'{name}' is neither a file nor one of the bundled {folder}; {suggest(name, bundled(folder))}")

@@ -1,0 +1,43 @@
+"""Compile numba kernels, with a cache that cannot go stale.
+
+numba's own cache misses an edit to a callee in another file. Ours lives in a folder named after the
+sources of every file that may hold a kernel.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, so that they vectorise. Infinities and NaNs keep their meaning.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}
+
+
+@cache
+def _cache_folder() -> str:
+    package = Path(__file__).parents[1]
+    sources = [path.read_bytes() for path in sorted(package.glob("*/*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if b"inference.compiled" in text))
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return str(Path(home) / "dosefinding" / digest.hexdigest()[:16])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call, and keep the machine code on disk."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inlined(function: Function) -> Function:
+    """Compile a scalar function into the loops that call it, so that they still vectorise."""
+    options = _OPTIONS | {"fastmath": {"contract"}}  # the order of its operations is part of its accuracy
+    return cast(Function, numba.njit(forceinline=True, **options)(function))

@@ -1,0 +1,48 @@
+"""Single-precision exp and log without branches or calls, so that numba's loops vectorise."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from dosefinding.inference.compiled import inlined
+
+f32, i32 = np.float32, np.int32
+
+
+def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def _float_of_bits(context: Any, bits: Any = None) -> Any:
+    return types.float32(types.int32), _bitcast
+
+
+@intrinsic
+def _bits_of_float(context: Any, value: Any = None) -> Any:
+    return types.int32(types.float32), _bitcast
+
+
+@inlined
+def exp(x: Any) -> Any:
+    """e to the x, with x held within -60 and 60 so that no result is infinite or denormal."""
+    x = min(max(x, f32(-60)), f32(60))
+    power = np.floor(x * f32(1.4426950409) + f32(0.5))
+    r = x - power * f32(0.693359375) + power * f32(2.12194440e-4)  # log 2, in two parts
+    series = f32(1 / 24) + r * (f32(1 / 120) + r * f32(1 / 720))
+    series = f32(1) + r * (f32(1) + r * (f32(1 / 2) + r * (f32(1 / 6) + r * series)))
+    return series * _float_of_bits(i32((i32(power) + i32(127)) << i32(23)))
+
+
+@inlined
+def log(x: Any) -> Any:
+    """The natural logarithm of a positive, normal number."""
+    bits = _bits_of_float(x)
+    power = i32(i32(bits - i32(0x3F3504F3)) >> i32(23))  # leaves a mantissa within a factor sqrt 2 of 1
+    mantissa = _float_of_bits(i32(bits - i32(power << i32(23))))
+    s = (mantissa - f32(1)) / (mantissa + f32(1))
+    square = s * s
+    series = f32(2) + square * (f32(2 / 3) + square * (f32(2 / 5) + square * f32(2 / 7)))
+    return s * series + f32(power) * f32(0.6931471806)

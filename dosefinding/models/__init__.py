@@ -1,0 +1,1 @@
+"""Probability models, one a file: prior, likelihood and outcome probabilities."""

@@ -1,0 +1,87 @@
+r"""The EffTox model of Thall and Cook (2004).
+
+With :math:`x` the centred log dose,
+
+.. math::
+    \operatorname{logit} \pi_T = \mu_T + \beta_T x, \qquad
+    \operatorname{logit} \pi_E = \mu_E + \beta_{E,1} x + \beta_{E,2} x^2,
+
+and :math:`\Pr(\text{both}) = \pi_T \pi_E + \pi_T (1 - \pi_T) \pi_E (1 - \pi_E) \tanh(\psi / 2)`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dosefinding.inference.distinct import distinct_columns
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.settings import Number, Positive, Settings
+
+SIMULATION_POINTS = 1 << 10
+REAL_POINTS, REAL_REPLICATES = 1 << 16, 8
+
+
+class Normal(Settings):
+    """A normal prior, by its mean and standard deviation (not its variance)."""
+
+    mean: Number
+    sd: Positive
+
+
+class EffToxPrior(Settings):
+    """Independent normal priors on the six parameters of the EffTox model."""
+
+    tox_intercept: Normal
+    tox_slope: Normal
+    eff_intercept: Normal
+    eff_slope: Normal
+    eff_quadratic: Normal = Normal(mean=0, sd=0.2)
+    association: Normal = Normal(mean=0, sd=1)
+
+
+def dose_codes(doses: Sequence[float]) -> Array:
+    """Centred log doses. If the first dose is 0, the second is added to all."""
+    logs = np.log(np.array(doses) + (doses[1] if doses[0] == 0 else 0))
+    return logs - logs.mean()
+
+
+@dataclass(frozen=True)
+class EffToxModel:
+    """The model at given doses. With ``positive_slope``, the prior of beta_T is cut off at 0."""
+
+    doses: tuple[float, ...]
+    prior: EffToxPrior
+    positive_slope: bool
+
+    def summarise(
+        self, counts: Array, limits: tuple[float, float], points: int = SIMULATION_POINTS, replicate: int = 0
+    ) -> Array:
+        """From counts [tox, eff, dose, trial], four summaries [4, dose, trial].
+
+        They are the posterior means of pT and pE, and the chance that each exceeds its limit.
+        """
+        from dosefinding.inference.logistic_sample import Regression
+        from dosefinding.models.efftox_kernel import quasi_random, summarise
+
+        x, prior = dose_codes(self.doses), self.prior
+
+        def regression(powers: list[int], normals: list[Normal], floor: float) -> Regression:
+            mean, sd = np.array([(normal.mean, normal.sd) for normal in normals]).T.copy()
+            return Regression(x[:, None] ** np.array(powers), mean, sd, floor)
+
+        example, group = distinct_columns(counts)
+        summaries = summarise(
+            np.ascontiguousarray(np.moveaxis(counts[..., example], -1, 0), np.int16),
+            regression([1, 0], [prior.tox_slope, prior.tox_intercept], 0.0 if self.positive_slope else -np.inf),
+            regression([1, 0, 2], [prior.eff_slope, prior.eff_intercept, prior.eff_quadratic], -np.inf),
+            (prior.association.mean, prior.association.sd),
+            limits,
+            quasi_random(points, replicate),
+        )
+        return np.moveaxis(summaries, 0, -1).take(group, axis=-1)
+
+    def summarise_precisely(self, counts: Array, limits: tuple[float, float]) -> tuple[Array, float]:
+        """The same from independent sets of many more points, and the largest standard error."""
+        runs = np.array([self.summarise(counts, limits, REAL_POINTS, run) for run in range(REAL_REPLICATES)])
+        return runs.mean(axis=0), float(runs.std(axis=0, ddof=1).max() / np.sqrt(REAL_REPLICATES))

@@ -1,0 +1,1 @@
+"""Priors from what clinicians can state: skeletons, elicited means and effective sample sizes."""

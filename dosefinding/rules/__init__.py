@@ -1,0 +1,1 @@
+"""Decision rules as pure functions. Arrays end in the axes [dose, trial]; doses count from 0."""

@@ -1,0 +1,1 @@
+"""Virtual patients, the trial loop, exact enumeration, results and the store of studies."""

@@ -1,0 +1,57 @@
+"""Every way in which the next cohort of a batch of trials can turn out."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.decisions import Decisions
+
+
+@cache
+def cohort_outcomes(size: int, categories: int) -> Array:
+    """The ways [way, category] of spreading a cohort over the outcome categories."""
+    ways = combinations_with_replacement(range(categories), size)
+    return np.array([np.bincount(way, minlength=categories) for way in ways], np.int16)
+
+
+def count_outcomes(size: int, categories: int) -> int:
+    """The number of rows that :func:`cohort_outcomes` would have."""
+    return math.comb(size + categories - 1, size)
+
+
+def outcome_chances(joint: Array, size: int) -> Array:
+    """The multinomial probabilities [dose, way] from joint probabilities [dose, toxicity, efficacy]."""
+    cells = joint.reshape(len(joint), -1)
+    ways = cohort_outcomes(size, cells.shape[1])
+    orders = [math.factorial(size) / math.prod(map(math.factorial, way)) for way in ways.tolist()]
+    return np.array(orders) * (cells[:, None, :] ** ways).prod(axis=-1)
+
+
+@dataclass(frozen=True)
+class Branches:
+    """For each branch: the trial that it grows from, the dose given, its chance, and the cohort's outcome."""
+
+    parent: Array
+    dose: Array
+    dose_chance: Array
+    way: Array
+    trials: Trials
+
+
+def branch(trials: Trials, decisions: Decisions, size: int) -> Branches:
+    """Grow each trial that goes on by every dose that it may give and every outcome of a cohort."""
+    tox_levels, eff_levels, doses, _ = trials.counts.shape
+    ways = cohort_outcomes(size, tox_levels * eff_levels)
+    chances = decisions.probabilities(doses)
+    parent, dose = (np.repeat(index, len(ways)) for index in np.nonzero(chances.T))
+    way = np.tile(np.arange(len(ways)), len(parent) // len(ways))
+    counts = trials.counts.take(parent, axis=-1)
+    place = dose * len(parent) + np.arange(len(parent))
+    for category, added in zip(counts.reshape(tox_levels * eff_levels, -1), ways.T, strict=True):
+        category[place] += added.take(way)
+    return Branches(parent, dose, chances[dose, parent], way, Trials(counts, dose.astype(np.int16)))

@@ -1,0 +1,55 @@
+"""Exact operating characteristics: follow every outcome, and merge the trials that reach the same state."""
+
+import numpy as np
+
+from dosefinding.designs.base import Design
+from dosefinding.inference.distinct import distinct_columns
+from dosefinding.simulation.branching import branch, count_outcomes, outcome_chances
+from dosefinding.simulation.cohorts import conclude
+from dosefinding.simulation.records import Records
+from dosefinding.simulation.result import Result
+from dosefinding.simulation.simulate import check_study
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.scenario import Scenario
+
+
+def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> Result:
+    """The operating characteristics of a design, with no Monte Carlo error.
+
+    A state is the counts at each dose and the current dose. The enumeration gives up, before doing the
+    work, once it would have visited more than ``max_states``: by default two million, or 100,000 for
+    EffTox, which samples a posterior in each.
+    """
+    check_study(design, scenario)
+    layout = design.layout
+    if layout.groups:
+        raise InputError("a design with subgroups has too many states to enumerate; use simulate")
+    limit = design.max_states if max_states is None else whole_number("max_states", max_states, 1)
+    joint = scenario.joint(layout)
+    trials, chance = Trials.empty(layout, 1), np.ones(1)
+    finished, weights, enrolled, visited = [], [], 0, 1
+    while True:
+        assessment = design.assess(trials, precise=False)
+        decisions = design.decide_batch(trials, assessment)
+        stopped = np.flatnonzero(decisions.dose < 0)
+        if len(stopped):
+            finished.append(conclude(design, trials, assessment, decisions, stopped))
+            weights.append(chance[stopped])
+        if len(stopped) == len(trials):
+            return Result(design, scenario, Records.join(finished), weights=np.concatenate(weights))
+
+        size = min(design.cohort_size, design.max_patients - enrolled)
+        enrolled += size
+        visited += (len(trials) - len(stopped)) * count_outcomes(size, joint[0].size)
+        if visited > limit:
+            raise InputError(
+                f"exact enumeration of {design.label} passes {limit:,} states at patient {enrolled} of "
+                f"{design.max_patients}; use simulate, or raise max_states"
+            )
+        branches = branch(trials, decisions, size)
+        chance = chance[branches.parent] * branches.dose_chance
+        chance *= outcome_chances(joint, size)[branches.dose, branches.way]
+        example, state = distinct_columns(branches.trials.counts, branches.trials.current)
+        chance = np.bincount(state, chance)
+        trials, chance = branches.trials.take(example[chance > 0]), chance[chance > 0]

@@ -1,0 +1,159 @@
+"""The operating characteristics of a design under a scenario, each with its standard error."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.designs.base import Design
+from dosefinding.rules.choice import dose_column
+from dosefinding.simulation.records import Records
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.markup import Shown
+from dosefinding.trial.scenario import Scenario
+
+Figures = pd.Series | pd.DataFrame
+
+
+class Estimate(NamedTuple):
+    """A mean over trials and its Monte Carlo standard error."""
+
+    value: Any
+    se: Any
+
+    def format(self, digits: int = 1) -> Any:
+        """As text, the standard error in brackets."""
+        as_text = np.vectorize(lambda value, se: f"{value:z.{digits}f} ({se:.{digits}f})", otypes=[object])
+        return as_text(self.value, self.se)[()]
+
+
+def mean_over_trials(values: Array, weights: Array | None = None) -> Estimate:
+    """The mean along the last axis. With the probability of each trial it is exact; one trial has no SE."""
+    if weights is not None:
+        mean = values @ weights
+        return Estimate(mean, 0 * mean)
+    size, mean = values.shape[-1], values.mean(axis=-1)
+    return Estimate(mean, values.std(axis=-1, ddof=1) / math.sqrt(size) if size > 1 else mean * np.nan)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Shown):
+    """A simulated study, or an exact enumeration, whose standard errors are 0.
+
+    Figures by dose are Series indexed by level; with subgroups, DataFrames with a row a group.
+    """
+
+    design: Design
+    scenario: Scenario
+    records: Records
+    seed: int | None = None
+    weights: Array | None = None
+
+    @property
+    def trials(self) -> int:
+        """The number of trials simulated; in an exact result, of distinct endings."""
+        return len(self.records)
+
+    @cached_property
+    def _ended(self) -> Trials:
+        return Trials(self.records.counts, self.records.selected)
+
+    def per_trial(self, figure: str) -> Array:
+        """Each trial's "selection" (100 or 0), "patients", "toxicities" or "responses": [(group,) dose, trial]."""
+        if figure == "selection":
+            choices = np.roll(dose_column(self.design.layout.doses + 1) - 1, -1)
+            return (self.records.selected[..., None, :] == choices) * np.int8(100)
+        return getattr(self._ended, {"patients": "n", "toxicities": "tox", "responses": "eff"}[figure])
+
+    def mean(self, values: Array) -> Estimate:
+        """The mean of any figure whose last axis is the trial."""
+        return mean_over_trials(values, self.weights)
+
+    def by_dose(self, values: Array) -> Figures:
+        """Label an array [(group,) dose] that may have a last column for "none"."""
+        layout = self.design.layout
+        labels = layout.dose_labels(*["none"] * (values.shape[-1] - layout.doses))
+        if layout.groups:
+            return pd.DataFrame(values, pd.Index(layout.groups, name="group"), labels)
+        return pd.Series(values, labels)
+
+    @property
+    def selection(self) -> Figures:
+        """The percentage of trials that select each dose, or "none"."""
+        return self.by_dose(self.mean(self.per_trial("selection")).value)
+
+    @property
+    def selection_se(self) -> Figures:
+        """The standard errors of :attr:`selection`."""
+        return self.by_dose(self.mean(self.per_trial("selection")).se)
+
+    @property
+    def patients(self) -> Figures:
+        """The mean number of patients at each dose."""
+        return self.by_dose(self.mean(self.per_trial("patients")).value)
+
+    @property
+    def patients_se(self) -> Figures:
+        """The standard errors of :attr:`patients`."""
+        return self.by_dose(self.mean(self.per_trial("patients")).se)
+
+    def total(self, figure: str) -> Estimate:
+        """The mean number of "patients", "toxicities" or "responses" in a whole trial."""
+        return self.mean(self.per_trial(figure).reshape(-1, self.trials).sum(axis=0))
+
+    @property
+    def endings(self) -> pd.DataFrame:
+        """The percentage of trials that each rule ended (of subgroups, in a design with them)."""
+        names = np.array(self.records.endings)
+        ending = self.records.ending.reshape(-1, self.trials)
+        rows = {name: self.mean(100 * (names == name)[ending].mean(axis=0)) for name in sorted(set(names.tolist()))}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["percent", "se"]).query("percent > 0")
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """The figures that :meth:`per_trial` offers for this design."""
+        return ("selection", "patients", "toxicities", "responses")[: 3 + self.design.layout.uses_efficacy]
+
+    @property
+    def method(self) -> str:
+        """How the figures were obtained."""
+        if self.weights is not None:
+            return "Exact, by enumeration."
+        return f"{self.trials:,} simulated trials, seed {self.seed}; standard errors in brackets."
+
+    def format(self, estimate: Estimate, digits: int = 1) -> Any:
+        """An estimate as text, with its standard error unless it is exact."""
+        if self.weights is None:
+            return estimate.format(digits)
+        return np.vectorize(f"{{:z.{digits}f}}".format, otypes=[object])(estimate.value)[()]
+
+    def summary(self) -> pd.DataFrame:
+        """The truth and the operating characteristics as text, a column a dose."""
+        layout, rows = self.design.layout, {}
+        for name, row in self.scenario.to_frame().iterrows():
+            rows[name] = [f"{value:.2f}" for value in row] + [""]
+        for figure in self.figures:
+            name = "selected, %" if figure == "selection" else figure
+            text = self.format(self.mean(self.per_trial(figure)), 1 if figure == "selection" else 2)
+            for group, row in zip(layout.groups or [""], np.atleast_2d(text), strict=True):
+                rows[f"{name}: {group}" if group else name] = [*row, ""][: layout.doses + 1]
+        return pd.DataFrame.from_dict(rows, orient="index").set_axis(layout.dose_labels("none"), axis=1)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, ready for JSON."""
+        content: dict[str, Any] = {"design": self.design.label, "scenario": self.scenario.label}
+        content |= {"trials": self.trials, "seed": self.seed} if self.weights is None else {"exact": True}
+        for figure in self.figures:
+            for suffix, values in zip(("", "_se"), self.mean(self.per_trial(figure)), strict=True):
+                plain = values.astype(object)
+                plain[np.isnan(values)] = None
+                content[figure + suffix] = self.by_dose(plain).T.rename(index=str).to_dict()
+        return content
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        note = f"Mean sample size {self.format(self.total('patients'), 2)}. {self.method}"
+        return f"{self.design.label} under {self.scenario.label}", self.summary(), (note,), 1

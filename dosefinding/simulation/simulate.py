@@ -1,0 +1,112 @@
+"""Simulate a study: blocks of trials, shared among workers, and kept in the store if there is one."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dosefinding.designs.base import Design
+from dosefinding.simulation.cohorts import run_block
+from dosefinding.simulation.latent import LatentPatients
+from dosefinding.simulation.records import Records
+from dosefinding.simulation.result import Result
+from dosefinding.simulation.store import Study
+from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.patients import Patient, Patients
+from dosefinding.trial.scenario import Scenario
+
+MOST_TRIALS = 100_000_000
+Store = str | Path | Sequence[str | Path] | None
+
+
+def check_study(design: Design, scenario: Scenario) -> None:
+    """Refuse, before any work is done, a scenario that does not fit its design."""
+    if not isinstance(design, Design):
+        raise InputError(f"expected a design, as from load_design, not {design!r:.60}")
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"expected a Scenario, as from load_scenario, not {scenario!r:.60}")
+    scenario.joint(design.layout)
+
+
+def simulate(
+    design: Design,
+    scenario: Scenario,
+    trials: int = 1000,
+    seed: int = 1,
+    workers: int = 1,
+    *,
+    store: Store = None,
+    progress: bool | None = None,
+) -> Result:
+    """Simulate trials of a design under a scenario.
+
+    Parameters
+    ----------
+    trials, seed
+        Trial i has the same patients for a given seed, whatever the design or the number of trials.
+    workers
+        Processes to share the work. The result does not depend on it.
+    store
+        A folder in which to keep the study and to look for it first. Of several, the first is written.
+    progress
+        Whether to show a bar once a run has taken two seconds. By default, in a terminal or a notebook.
+    """
+    check_study(design, scenario)
+    trials, seed = whole_number("trials", trials, 1, MOST_TRIALS), whole_number("seed", seed, 0)
+    workers = whole_number("workers", workers, 1, 1024)
+    folders = [store] if isinstance(store, str | Path) else store
+    study = Study(design, scenario, seed, [Path(folder) for folder in folders]) if folders else None
+    pieces = study.stored() if study else []
+    done = sum(map(len, pieces))
+
+    if done < trials:
+        size = min(design.block_size, -((done - trials) // workers))
+        blocks = [LatentPatients(seed, first, min(first + size, trials)) for first in range(done, trials, size)]
+        finished = _with_bar(_run(design, scenario, blocks, workers), design.label, done, trials, progress)
+        for block, records in zip(blocks, finished, strict=True):
+            pieces.append(records)
+            if study:
+                study.add(block.first, records)
+    records = Records.join(pieces)
+    if study and (done < trials or len(pieces) > 1):
+        study.finish(records)
+    return Result(design, scenario, records.take(slice(trials)), seed)
+
+
+def simulate_trial(design: Design, scenario: Scenario, seed: int = 1, trial: int = 1) -> Patients:
+    """The patients, in order, of one trial of the study with this seed. Trials count from 1."""
+    check_study(design, scenario)
+    seed, trial = whole_number("seed", seed, 0), whole_number("trial", trial, 1, MOST_TRIALS)
+    layout, rows = design.layout, []
+
+    def note(cell: Array, outcome: Array) -> None:
+        group, dose = divmod(int(cell[0]), layout.doses)
+        tox, eff = divmod(int(outcome[0]), layout.eff_levels)
+        rows.append(Patient(dose, tox, eff, group))
+
+    run_block(design, scenario, LatentPatients(seed, trial - 1, trial), note)
+    return Patients(layout, tuple(rows))
+
+
+def _run(design: Design, scenario: Scenario, blocks: list[LatentPatients], workers: int) -> Iterator[Records]:
+    if workers == 1 or len(blocks) == 1:
+        yield from (run_block(design, scenario, block) for block in blocks)
+        return
+    from joblib import Parallel, delayed, parallel_config
+
+    with parallel_config("loky", inner_max_num_threads=1):
+        yield from Parallel(workers, return_as="generator")(delayed(run_block)(design, scenario, b) for b in blocks)
+
+
+def _with_bar(blocks: Iterator[Records], label: str, done: int, total: int, show: bool | None) -> Iterator[Records]:
+    if show is None:
+        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not show:
+        yield from blocks
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=label, initial=done, total=total, unit=" trials", delay=2, leave=False) as bar:
+        for block in blocks:
+            bar.update(len(block))
+            yield block

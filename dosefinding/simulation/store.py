@@ -1,0 +1,106 @@
+"""The store of studies: a cache of simulated trials, keyed by everything that they depend on.
+
+A finished study is one ``.npz`` file. While it runs, each block of trials is a file in a ``.parts``
+folder beside it, so an interrupted run resumes. Every file is written whole or not at all.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import warnings
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dosefinding.designs.base import Design
+from dosefinding.designs.catalogue import KINDS
+from dosefinding.simulation.records import Records
+from dosefinding.simulation.result import Result
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.scenario import Scenario
+
+FORMAT = 1
+
+
+class Study:
+    """The files of one design, scenario and seed. The first folder is written; all are read."""
+
+    def __init__(self, design: Design, scenario: Scenario, seed: int, folders: Sequence[Path]) -> None:
+        inputs = {"kind": design.kind, "revision": design.revision, "seed": seed}
+        inputs |= {"design": design.inputs(), "scenario": scenario.inputs()}
+        digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+        self.paths = [folder / f"{design.kind}-{digest[:16]}.npz" for folder in folders]
+        self._parts = self.paths[0].with_suffix(".parts")
+        self._header = inputs | {
+            "format": FORMAT,
+            "design": design.model_dump(mode="json", exclude_defaults=True),
+            "scenario": scenario.model_dump(mode="json", exclude_defaults=True),
+        }
+
+    def stored(self) -> list[Records]:
+        """The longest run of trials from the first that the store holds, in pieces."""
+        whole = [records for path in self.paths if (records := _cached(path))]
+        pieces = [max(whole, key=len)] if whole else []
+        while piece := _cached(self._parts / f"{sum(map(len, pieces))}.npz"):
+            pieces.append(piece)
+        return pieces
+
+    def add(self, first: int, block: Records) -> None:
+        """Keep a block that starts at trial ``first``."""
+        _write(self._parts / f"{first}.npz", self._header, block)
+
+    def finish(self, records: Records) -> None:
+        """Replace the blocks by one file."""
+        _write(self.paths[0], self._header, records)
+        shutil.rmtree(self._parts, ignore_errors=True)
+
+
+def load_study(path: str | Path) -> Result:
+    """Open a stored study, with the design and scenario that it was run with."""
+    header, records = _read(Path(path))
+    if header["kind"] not in KINDS:
+        raise InputError(f"{Path(path).name} is a study of an unknown design, '{header['kind']}'")
+    return Result(KINDS[header["kind"]](**header["design"]), Scenario(**header["scenario"]), records, header["seed"])
+
+
+def _write(path: Path, header: dict[str, Any], records: Records) -> None:
+    text = json.dumps(header | {"endings": records.endings}).encode()
+    temporary = path.with_suffix(f".{os.getpid()}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("wb") as file:
+            arrays = {"counts": records.counts, "selected": records.selected, "ending": records.ending}
+            np.savez_compressed(file, header=np.frombuffer(text, np.uint8), allow_pickle=False, **arrays)
+        temporary.replace(path)
+    except OSError as error:
+        if path.parent.suffix == ".parts" and isinstance(error, FileNotFoundError):
+            return  # another process has just finished the same study
+        raise InputError(f"cannot write to the store '{path.parent}': {error.strerror}") from None
+
+
+def _read(path: Path) -> tuple[dict[str, Any], Records]:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            header = json.loads(arrays["header"].tobytes())
+            version = header["format"]
+            records = Records(arrays["counts"], arrays["selected"], arrays["ending"], tuple(header["endings"]))
+    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path} cannot be read as a stored study ({error})") from None
+    if version != FORMAT:
+        raise InputError(f"{path} has format {version}; this version of dosefinding reads format {FORMAT}")
+    return header, records
+
+
+def _cached(path: Path) -> Records | None:
+    if not path.is_file():
+        return None
+    try:
+        return _read(path)[1]
+    except InputError as error:
+        warnings.warn(f"{error}; simulating it again", stacklevel=2)
+        return None

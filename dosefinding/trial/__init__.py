@@ -1,0 +1,1 @@
+"""The vocabulary: patients, outcome strings, scenarios, batches of trials and advice."""

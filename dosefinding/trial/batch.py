@@ -1,0 +1,93 @@
+"""A batch of trials held in arrays. A real trial is a batch of one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from dosefinding.trial.arrays import NO_DOSE, Array
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.patients import Patients
+
+
+@dataclass(frozen=True)
+class Trials:
+    """All that a design may look at. The trial is the last, contiguous axis of every array.
+
+    Attributes
+    ----------
+    counts : [toxicity level, efficacy level, (group,) dose, trial]
+        Patients with each outcome. The group axis exists only in a design with subgroups.
+    current : [(group,) trial]
+        The dose given last, or ``NO_DOSE``.
+    """
+
+    counts: Array
+    current: Array
+
+    @classmethod
+    def empty(cls, layout: Layout, size: int) -> Self:
+        shape = (layout.tox_levels, layout.eff_levels, *layout.group_shape, layout.doses, size)
+        return cls(np.zeros(shape, np.int16), np.full((*layout.group_shape, size), NO_DOSE, np.int16))
+
+    @classmethod
+    def of(cls, patients: Patients) -> Self:
+        trial = cls.empty(patients.layout, 1)
+        for row in patients.rows:
+            group = (row.group,) if patients.layout.groups else ()
+            trial.counts[(row.tox, row.eff, *group, row.dose, 0)] += 1
+            trial.current[(*group, 0)] = row.dose
+        return trial
+
+    def __len__(self) -> int:
+        return self.counts.shape[-1]
+
+    def take(self, trials: Array) -> Self:
+        """The trials at the given positions."""
+        return type(self)(self.counts.take(trials, axis=-1), self.current.take(trials, axis=-1))
+
+    @cached_property
+    def n(self) -> Array:
+        """Patients at each dose."""
+        return _pool(self.counts)
+
+    @cached_property
+    def tox(self) -> Array:
+        """Patients with any toxicity at each dose."""
+        return _pool(self.counts[1:])
+
+    @cached_property
+    def eff(self) -> Array:
+        """Patients with any efficacy at each dose."""
+        return _pool(self.counts[:, 1:])
+
+    @cached_property
+    def enrolled(self) -> Array:
+        """Patients in each trial."""
+        return self.n.reshape(-1, len(self)).sum(axis=0, dtype=np.int16)
+
+    @cached_property
+    def _current_cell(self) -> Array:
+        return _cells(self.current, self.counts.shape[-2])
+
+    def at_current(self, values: Array) -> Array:
+        """From a value a dose, that of the current dose."""
+        return values.take(self._current_cell)
+
+
+def at_dose(values: Array, dose: Array) -> Array:
+    """From ``values[..., dose, trial]``, each trial's own dose. Beyond the ends, the nearest dose's."""
+    return values.take(_cells(dose, values.shape[-2]))
+
+
+def _cells(dose: Array, doses: int) -> Array:
+    size = dose.shape[-1]
+    row = np.minimum(np.maximum(dose, 0), doses - 1).astype(np.intp)
+    if dose.ndim == 2:
+        row += np.arange(len(dose))[:, None] * doses
+    return row * size + np.arange(size)
+
+
+def _pool(counts: Array) -> Array:
+    return counts.sum(axis=(0, 1), dtype=np.int16)

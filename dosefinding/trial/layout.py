@@ -1,0 +1,85 @@
+"""The shape of a trial: its doses, subgroups and outcome levels."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from dosefinding.trial.errors import InputError, suggest
+
+Dose = int | tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a design expects of its patients and scenarios.
+
+    ``grid`` holds the number of levels of each agent; pairs are numbered row by row. A design that
+    ignores efficacy has one efficacy level.
+    """
+
+    grid: tuple[int, ...]
+    amounts: tuple[float, ...] | None = None
+    groups: tuple[str, ...] = ()
+    tox_levels: int = 2
+    eff_levels: int = 1
+
+    @property
+    def doses(self) -> int:
+        return math.prod(self.grid)
+
+    @property
+    def group_shape(self) -> tuple[int, ...]:
+        """The leading axis that subgroups add to an array, if there are any."""
+        return (len(self.groups),) if self.groups else ()
+
+    @property
+    def uses_efficacy(self) -> bool:
+        return self.eff_levels > 1
+
+    def dose_index(self, levels: tuple[int, ...]) -> int:
+        """The position, from 0, of a level or a pair of levels."""
+        shown = ".".join(map(str, levels))
+        if len(levels) != len(self.grid):
+            raise InputError(f"level {shown} is for {len(levels)} agent(s); the design has {len(self.grid)}")
+        index = 0
+        for level, last in zip(levels, self.grid, strict=True):
+            if not 1 <= level <= last:
+                raise InputError(f"there is no level {shown}: the design has levels 1 to {last}")
+            index = index * last + level - 1
+        return index
+
+    def dose_label(self, index: int) -> Dose | None:
+        """The level, or pair of levels, at a position; None for no dose."""
+        if index < 0:
+            return None
+        if len(self.grid) == 1:
+            return int(index) + 1
+        return tuple(part + 1 for part in divmod(int(index), self.grid[1]))
+
+    def dose_labels(self, *more: str) -> pd.Index:
+        labels = [self.dose_label(index) for index in range(self.doses)]
+        return pd.Index([*labels, *more], name="level", tupleize_cols=False)
+
+    def level_of_amount(self, amount: float) -> int:
+        """The level of an amount that lies on the grid, up to rounding in its last digits."""
+        if self.amounts is None:
+            raise InputError(f"the design lists no amounts to match dose {amount:g} to; use a 'level' column")
+        for level, known in enumerate(self.amounts, start=1):
+            if math.isclose(amount, known, rel_tol=1e-6):
+                return level
+        listed = ", ".join(f"{known:g}" for known in self.amounts)
+        raise InputError(f"dose {amount:.10g} is not one of the design's doses ({listed})")
+
+    def group_index(self, group: object) -> int:
+        """The position of a subgroup given by its name, in any case, or by its number from 1."""
+        if not self.groups:
+            raise InputError(f"subgroup '{group}' was given, but the design has no subgroups")
+        text = str(group).strip().casefold()
+        names = [name.casefold() for name in self.groups]
+        if text in names:
+            return names.index(text)
+        # Numbers are positions only where they cannot be mistaken for names.
+        if text.isdecimal() and 1 <= int(text) <= len(names) and not any(map(str.isdecimal, names)):
+            return int(text) - 1
+        raise InputError(f"unknown subgroup '{group}'; {suggest(group, self.groups)}")

@@ -1,0 +1,84 @@
+"""The patients of one real trial, and the outcome strings that describe them."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.layout import Layout
+
+MOST_PATIENTS = 10_000
+LETTERS = {"N": (0, 0), "T": (1, 0), "E": (0, 1), "B": (1, 1)}  # (toxicity, efficacy)
+_COHORT = re.compile(r"([0-9]{1,6}(?:\.[0-9]{1,6})?)\s*([NTEB][NTEB\s]*)")
+
+
+@dataclass(frozen=True)
+class Patient:
+    """One evaluated patient. ``dose`` and ``group`` are positions in the layout, from 0."""
+
+    dose: int
+    tox: int
+    eff: int = 0
+    group: int = 0
+
+
+@dataclass(frozen=True)
+class Patients:
+    """Evaluated patients in order of entry, with notes on any who were left out or are pending."""
+
+    layout: Layout
+    rows: tuple[Patient, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.rows) > MOST_PATIENTS:
+            raise InputError(f"{len(self.rows):,} patients were given; the limit is {MOST_PATIENTS:,}")
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a patient, as it was understood."""
+        layout = self.layout
+        columns: dict[str, list[object]] = {"level": [layout.dose_label(row.dose) for row in self.rows]}
+        if layout.groups:
+            columns["group"] = [layout.groups[row.group] for row in self.rows]
+        columns["tox"] = [row.tox for row in self.rows]
+        if layout.uses_efficacy:
+            columns["eff"] = [row.eff for row in self.rows]
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, len(self) + 1, name="patient"))
+
+
+def parse_outcomes(text: str, layout: Layout) -> Patients:
+    """Read an outcome string such as ``1NNN 2NTN``, or ``1.2NNT`` for two agents.
+
+    A level is followed by a letter a patient: N neither, T toxicity, E efficacy, B both. Case and
+    spacing are free. A design that ignores efficacy reads E as N, and B as T.
+    """
+    rows: list[Patient] = []
+    rest = text.upper().strip()
+    position = cohort = 0
+    if rest and max(layout.tox_levels, layout.eff_levels) > 2:
+        raise InputError("an outcome string cannot describe ordinal outcomes; give a table of patients")
+    if rest and layout.groups:
+        raise InputError("an outcome string has no subgroups; give a table of patients with a 'group' column")
+    while position < len(rest):
+        cohort += 1
+        found = _COHORT.match(rest, position)
+        end = found.end() if found else position
+        if found is None or (end < len(rest) and not rest[end].isdigit()):
+            word = rest[rest.rfind(" ", 0, end) + 1 :].split()[0]
+            raise InputError(
+                f"outcome string: cannot read '{word[:30]}'; write a level, then N, T, E or B for each "
+                "patient, as in '1NNN 2NTN'"
+            )
+        try:
+            dose = layout.dose_index(tuple(map(int, found[1].split("."))))
+        except InputError as error:
+            raise InputError(f"outcome string, cohort {cohort} ('{found[0].strip()}'): {error}") from None
+        for letter in "".join(found[2].split()):
+            tox, eff = LETTERS[letter]
+            rows.append(Patient(dose, tox, eff if layout.uses_efficacy else 0))
+        position = end
+    return Patients(layout, tuple(rows))

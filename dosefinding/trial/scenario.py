@@ -1,0 +1,147 @@
+"""A scenario: the truth under which trials are simulated."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.copulas import fgm_joint, gaussian_joint
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.markup import html_block
+from dosefinding.trial.settings import Labelled, Number, Probability
+
+Row = Annotated[tuple[Probability, ...], Field(min_length=1)]
+Rows = Annotated[tuple[Row, ...], Field(min_length=1)]
+
+
+def _flat_or_rows(value: Any) -> str:
+    nested = isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple | np.ndarray)
+    return "<rows>" if nested else "<flat>"
+
+
+Curve = Annotated[Annotated[Row, Tag("<flat>")] | Annotated[Rows, Tag("<rows>")], Discriminator(_flat_or_rows)]
+
+
+class Scenario(Labelled):
+    """True outcome probabilities at each dose.
+
+    Parameters
+    ----------
+    tox, eff
+        The probability of toxicity and of efficacy at each dose; with subgroups, a row a group.
+    tox_levels, eff_levels
+        In their place, for an ordinal outcome: a row a dose, with the probability of each level from 0.
+    association
+        Ties efficacy to toxicity as the EffTox model does (its psi); 0 is independence.
+    correlation
+        Or ties them through a Gaussian copula with this correlation, which can be much stronger.
+    prevalence
+        The share of patients in each subgroup. By default, the design's.
+    """
+
+    tox: Curve | None = None
+    eff: Curve | None = None
+    tox_levels: Rows | None = None
+    eff_levels: Rows | None = None
+    association: Number = 0.0
+    correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    prevalence: Row | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        tox, eff = self.margin("tox"), self.margin("eff")
+        if tox is None:
+            raise InputError("tox: is required")
+        if eff is not None and eff.shape[:-1] != tox.shape[:-1]:
+            raise InputError(f"tox has {_size(tox.shape[:-1])}, but eff has {_size(eff.shape[:-1])}")
+        if self.association and self.correlation:
+            raise InputError("give association or correlation, not both")
+        if eff is None and (self.association or self.correlation):
+            raise InputError("an association or correlation needs efficacy probabilities (eff)")
+        if self.prevalence is not None:
+            check_prevalence(self.prevalence, len(tox) if tox.ndim == 3 else 0)
+        return self
+
+    def margin(self, outcome: str) -> Array | None:
+        """The probabilities [(group,) dose, level] of "tox" or "eff", if the scenario has them."""
+        binary, ordinal = getattr(self, outcome), getattr(self, f"{outcome}_levels")
+        if binary is not None and ordinal is not None:
+            raise InputError(f"give {outcome} or {outcome}_levels, not both")
+        if binary is not None:
+            event = _rectangle(outcome, binary)
+            return np.stack([1 - event, event], axis=-1)
+        if ordinal is None:
+            return None
+        levels = _rectangle(f"{outcome}_levels", ordinal)
+        for dose, total in enumerate(levels.sum(axis=-1), start=1):
+            if abs(total - 1) > 1e-6:
+                raise InputError(f"{outcome}_levels, row {dose}: the probabilities sum to {total:g}, not 1")
+        return levels / levels.sum(axis=-1, keepdims=True)
+
+    def joint(self, layout: Layout) -> Array:
+        """The probabilities [(group,) dose, toxicity level, efficacy level], checked against a design."""
+        tox = self._margin_for("tox", layout, layout.tox_levels)
+        if not layout.uses_efficacy:
+            return tox[..., None]
+        eff = self._margin_for("eff", layout, layout.eff_levels)
+        if self.correlation:
+            return gaussian_joint(tox, eff, self.correlation)
+        if self.association:
+            return fgm_joint(tox, eff, self.association)
+        return tox[..., :, None] * eff[..., None, :]
+
+    def _margin_for(self, outcome: str, layout: Layout, levels: int) -> Array:
+        margin = self.margin(outcome)
+        place = f"scenario '{self.name}'" if self.name else "the scenario"
+        if margin is None:
+            raise InputError(f"{place} has no efficacy probabilities (eff), which this design needs")
+        wanted = (*layout.group_shape, layout.doses)
+        if margin.shape[:-1] != wanted:
+            raise InputError(
+                f"{place}: {outcome} has {_size(margin.shape[:-1])}, but the design has {_size(wanted)}"
+            )
+        if margin.shape[-1] != levels:
+            raise InputError(f"{place}: {outcome} has {margin.shape[-1]} levels, but the design has {levels}")
+        return margin
+
+    def to_frame(self) -> pd.DataFrame:
+        """The probabilities, a column a dose."""
+        rows = {}
+        for outcome in ("tox", "eff"):
+            margin = self.margin(outcome)
+            if margin is None:
+                continue
+            for group, curves in enumerate(margin.reshape(-1, *margin.shape[-2:]), start=1):
+                prefix = f"true {outcome}" + (f", group {group}" if margin.ndim == 3 else "")
+                if curves.shape[1] == 2:
+                    rows[prefix] = curves[:, 1]
+                else:
+                    rows |= {f"{prefix} = {level}": curve for level, curve in enumerate(curves.T)}
+        frame = pd.DataFrame(rows).T
+        return frame.set_axis(pd.RangeIndex(1, frame.shape[1] + 1, name="level"), axis=1)
+
+    def _repr_html_(self) -> str:
+        ties = {"Association": self.association, "Correlation": self.correlation}
+        notes = [f"{name} {value:g}." for name, value in ties.items() if value] + [self.source]
+        return html_block(self.label, self.to_frame(), tuple(filter(None, notes)), digits=2)
+
+
+def check_prevalence(prevalence: tuple[float, ...], groups: int) -> None:
+    """Refuse shares that are not one a subgroup, or do not sum to 1."""
+    if len(prevalence) != groups:
+        raise InputError(f"prevalence has {len(prevalence)} values, but there are {groups} subgroups")
+    if abs(sum(prevalence) - 1) > 1e-6:
+        raise InputError(f"prevalence sums to {sum(prevalence):g}, not 1")
+
+
+def _rectangle(name: str, values: tuple[Any, ...]) -> Array:
+    if isinstance(values[0], tuple) and len({len(row) for row in values}) > 1:
+        raise InputError(f"{name}: the rows differ in length ({', '.join(str(len(row)) for row in values)})")
+    return np.array(values, float)
+
+
+def _size(shape: tuple[int, ...]) -> str:
+    return f"{shape[0]} doses" if len(shape) == 1 else f"{shape[0]} subgroups of {shape[1]} doses"
