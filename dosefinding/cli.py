@@ -20,9 +20,13 @@ def _parser() -> argparse.ArgumentParser:
     actions = parser.add_subparsers(required=True, metavar="COMMAND")
 
     book = actions.add_parser("book", help="run the notebooks, then build the book")
-    book.add_argument("--fresh", action="store_true", help="ignore the stored studies and simulate them again")
+    book.add_argument(
+        "--fresh", action="store_true", help="ignore the stored studies and simulate them again"
+    )
     book.add_argument("--only", metavar="CHAPTER", help="run this chapter alone")
-    book.add_argument("--update", action="store_true", help="save new outputs to notebooks/ and data/results/")
+    book.add_argument(
+        "--update", action="store_true", help="save new outputs to notebooks/ and data/results/"
+    )
     book.set_defaults(action=commands.book)
 
     run = actions.add_parser("run", help="run one chapter with your own parameters")
@@ -48,11 +52,17 @@ def _parser() -> argparse.ArgumentParser:
 
     simulate = actions.add_parser("simulate", help="simulate a design's operating characteristics")
     simulate.add_argument("design", metavar="DESIGN", help=_DESIGN)
-    simulate.add_argument("scenarios", metavar="SCENARIOS", help="a bundled name, or a YAML, CSV or Excel file")
-    simulate.add_argument("--trials", type=int, default=1000, metavar="N", help="for each scenario (default 1000)")
+    simulate.add_argument(
+        "scenarios", metavar="SCENARIOS", help="a bundled name, or a YAML, CSV or Excel file"
+    )
+    simulate.add_argument(
+        "--trials", type=int, default=1000, metavar="N", help="for each scenario (default 1000)"
+    )
     simulate.add_argument("--seed", type=int, default=1, metavar="S")
     simulate.add_argument("--workers", type=int, default=1, metavar="W")
-    simulate.add_argument("--store", type=Path, metavar="FOLDER", help="keep the trials here, and resume from it")
+    simulate.add_argument(
+        "--store", type=Path, metavar="FOLDER", help="keep the trials here, and resume from it"
+    )
     simulate.add_argument("--json", action="store_true", help="print JSON")
     simulate.set_defaults(action=commands.simulate_scenarios)
     return parser
@@ -61,7 +71,9 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 2 for bad input, and 1 for a book that fails to build."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show must not hide the advice
+        sys.stdout.reconfigure(
+            errors="replace"
+        )  # a name that the console cannot show must not hide the advice
     arguments = _parser().parse_args(argv)
     try:
         arguments.action(arguments)

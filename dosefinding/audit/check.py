@@ -48,7 +48,9 @@ class Audit(Shown):
 
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
         verdict = "agrees with" if self.agrees() else "does NOT confirm"
-        heading = f"PyMC {verdict} the fast posterior; the largest difference is {self.largest_difference:.4f}."
+        heading = (
+            f"PyMC {verdict} the fast posterior; the largest difference is {self.largest_difference:.4f}."
+        )
         note = f"{self.draws:,} draws, largest R-hat {self.r_hat:.3f}, {self.divergences} divergences."
         return heading, self.table, (note,), 4
 
@@ -84,7 +86,13 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
 
         sampler, parameters, quantities = _compiled(design)
         sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
-        options = {"tune": 1000, "chains": 4, "target_accept": 0.95, "progress_bar": False, "save_warmup": False}
+        options = {
+            "tune": 1000,
+            "chains": 4,
+            "target_accept": 0.95,
+            "progress_bar": False,
+            "save_warmup": False,
+        }
         fit = nutpie.sample(sampler, draws=draws // 4, seed=seed + 1, **options)
         r_hat = max(float(values.max()) for values in arviz.rhat(fit.posterior[parameters]).values())
 
@@ -95,7 +103,11 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
     for name in quantities:
         sample = fit.posterior[name].to_numpy().reshape(-1, len(index))
         batches = np.array([batch.mean(axis=0) for batch in np.array_split(sample, 100)])
-        columns = {"fast": fast[name].ravel(), "pymc": sample.mean(axis=0), "se": batches.std(axis=0, ddof=1) / 10}
+        columns = {
+            "fast": fast[name].ravel(),
+            "pymc": sample.mean(axis=0),
+            "se": batches.std(axis=0, ddof=1) / 10,
+        }
         rows[name] = pd.DataFrame(columns, index)
     divergences = int(fit.sample_stats["diverging"].sum())
     return Audit(pd.concat(rows, names=["quantity"]), r_hat, divergences, draws // 4 * 4)

@@ -26,4 +26,9 @@ def twin(design: EffTox, counts: TensorVariable) -> dict[str, TensorVariable]:
         for b in (0, 1):
             cell = (eff if a else 1 - eff) * (tox if b else 1 - tox) + (-1) ** (a + b) * shared
             pm.Potential(f"outcome_{a}{b}", counts[b, a] * pm.math.log(cell + 1e-300))
-    return {"p_tox": tox, "p_eff": eff, "prob_tox_ok": tox < design.tox_limit, "prob_eff_ok": eff > design.eff_limit}
+    return {
+        "p_tox": tox,
+        "p_eff": eff,
+        "prob_tox_ok": tox < design.tox_limit,
+        "prob_eff_ok": eff > design.eff_limit,
+    }

@@ -85,7 +85,17 @@ def _render(root: Path, source: Path) -> None:
     for stale in ("html", ".doctrees"):
         shutil.rmtree(root / "_build" / stale, ignore_errors=True)
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(source)]
-    command += ["--toc", str(source / "book" / "_toc.yml"), "--path-output", str(root), "-W", "--keep-going", "-q"]
+    command += [
+        "--toc",
+        str(source / "book" / "_toc.yml"),
+        "--path-output",
+        str(root),
+        "-W",
+        "--keep-going",
+        "-q",
+    ]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
-        raise ChapterError(f"Jupyter Book failed:\n{done.stderr.split('Traceback (most')[0].strip() or done.stderr}")
+        raise ChapterError(
+            f"Jupyter Book failed:\n{done.stderr.split('Traceback (most')[0].strip() or done.stderr}"
+        )

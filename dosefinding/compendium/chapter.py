@@ -14,7 +14,17 @@ from dosefinding.display import use_house_style
 from dosefinding.files.scenarios import load_scenarios, scenarios_from
 from dosefinding.trial.scenario import Scenario
 
-__all__ = ["as_design", "as_scenarios", "claim", "published", "quoted", "reproduce", "say", "study", "study_all"]
+__all__ = [
+    "as_design",
+    "as_scenarios",
+    "claim",
+    "published",
+    "quoted",
+    "reproduce",
+    "say",
+    "study",
+    "study_all",
+]
 
 use_house_style()
 
@@ -30,7 +40,9 @@ def as_scenarios(parameter: Any) -> list[Scenario]:
     """Scenarios from a bundled name, a path, or one or more scenarios or sets of their keys."""
     if isinstance(parameter, dict | Scenario):
         parameter = [parameter]
-    return scenarios_from(parameter, "scenarios") if isinstance(parameter, list) else load_scenarios(parameter)
+    return (
+        scenarios_from(parameter, "scenarios") if isinstance(parameter, list) else load_scenarios(parameter)
+    )
 
 
 def say(text: str) -> None:

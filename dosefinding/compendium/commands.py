@@ -44,7 +44,9 @@ def simulate_scenarios(arguments: Namespace) -> None:
         check_study(design, scenario)
     results = []
     for scenario in scenarios:
-        result = simulate(design, scenario, arguments.trials, arguments.seed, arguments.workers, store=arguments.store)
+        result = simulate(
+            design, scenario, arguments.trials, arguments.seed, arguments.workers, store=arguments.store
+        )
         results.append(result.to_dict())
         if not arguments.json:
             print(result, end="\n\n", flush=True)

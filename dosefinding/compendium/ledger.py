@@ -9,6 +9,7 @@ import pandas as pd
 from dosefinding.compendium.published import Source, printed, published, sources
 from dosefinding.compendium.reproductions import REPRODUCTIONS
 from dosefinding.compendium.verdicts import VERDICTS, Ours, decimals, matches
+from dosefinding.simulation.result import with_error
 from dosefinding.trial.markup import Shown
 
 __all__ = ["Reproduction", "ledger", "ledger_counts", "published", "reproduce"]
@@ -56,7 +57,7 @@ def _as_text(ours: Ours, text: str) -> str:
         digits = max(digits, 1)
     elif digits < 3 and not float(ours.value).is_integer():
         digits += 1
-    return f"{ours.value:z.{digits}f}" + (f" ({ours.se:.{digits}f})" if ours.trials else "")
+    return with_error(ours.value, ours.se, digits) if ours.trials else f"{ours.value:z.{digits}f}"
 
 
 @cache
@@ -82,12 +83,19 @@ def reproduce(name: str) -> Reproduction:
 
 def ledger() -> pd.DataFrame:
     """Every published number that the book reproduces."""
-    tables = [reproduce(name).rows.assign(title=sources()[name].title, source=sources()[name].source) for name in REPRODUCTIONS]
-    return pd.concat(tables, ignore_index=True)[["source", "title", "cell", "published", "ours", "se", "verdict", "note"]]
+    tables = [
+        reproduce(name).rows.assign(title=sources()[name].title, source=sources()[name].source)
+        for name in REPRODUCTIONS
+    ]
+    return pd.concat(tables, ignore_index=True)[
+        ["source", "title", "cell", "published", "ours", "se", "verdict", "note"]
+    ]
 
 
 def ledger_counts() -> pd.DataFrame:
     """The verdicts on each table, and on all."""
     counts = {sources()[name].title: Counter(reproduce(name).rows["verdict"]) for name in REPRODUCTIONS}
-    table = pd.DataFrame([[count[verdict] for verdict in VERDICTS] for count in counts.values()], list(counts), VERDICTS)
+    table = pd.DataFrame(
+        [[count[verdict] for verdict in VERDICTS] for count in counts.values()], list(counts), VERDICTS
+    )
     return pd.concat([table, table.sum().to_frame("All tables").T])

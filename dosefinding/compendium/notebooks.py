@@ -44,7 +44,9 @@ def find_chapter(root: Path, name: str) -> Path:
 def default_parameters(notebook: Path) -> dict[str, Any]:
     """The names and values in the notebook's parameters cell."""
     cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    source = "".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ()))
+    source = "".join(
+        "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ())
+    )
     lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
     return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
 
@@ -56,7 +58,9 @@ def check_parameters(notebook: Path, parameters: Mapping[str, Any], place: str) 
         if name not in defaults:
             hint = suggest(name, defaults) if defaults else "it takes none"
             raise InputError(f"{place}: chapter '{notebook.stem}' has no parameter '{name}'; {hint}")
-        if isinstance(defaults[name], int | float) and (isinstance(value, bool) or not isinstance(value, int | float)):
+        if isinstance(defaults[name], int | float) and (
+            isinstance(value, bool) or not isinstance(value, int | float)
+        ):
             raise InputError(f"{place}: parameter '{name}' needs a number, not {value!r:.60}")
 
 
@@ -78,7 +82,9 @@ def own_kernel() -> Iterator[None]:
                 os.environ["JUPYTER_PATH"] = usual
 
 
-def execute(notebook: Path, output: Path, parameters: Mapping[str, Any], folder: Path, progress: bool) -> None:
+def execute(
+    notebook: Path, output: Path, parameters: Mapping[str, Any], folder: Path, progress: bool
+) -> None:
     """Run a copy of the notebook, with ``folder`` as its working folder."""
     import papermill
 
@@ -94,7 +100,9 @@ def execute(notebook: Path, output: Path, parameters: Mapping[str, Any], folder:
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
             raise InputError(f"chapter '{notebook.stem}': {error.evalue}") from None
-        raise ChapterError(f"chapter '{notebook.stem}' failed: {error.ename}: {error.evalue} (see {output})") from None
+        raise ChapterError(
+            f"chapter '{notebook.stem}' failed: {error.ename}: {error.evalue} (see {output})"
+        ) from None
     _drop_progress_bars(output)
 
 
@@ -134,7 +142,9 @@ def save_text_outputs(executed: Path, notebook: Path) -> None:
     content.metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     content.metadata["language_info"] = {"name": "python"}
     for cell in content.cells:
-        cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
+        cell.metadata = {
+            key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value
+        }
         for output in cell.get("outputs", ()):
             if output.get("data", {}).pop("image/png", None):
                 output.metadata = {}

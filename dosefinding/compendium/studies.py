@@ -23,7 +23,9 @@ def store_folders() -> list[Path]:
     if STORE in os.environ:
         return [Path(folder) for folder in os.environ[STORE].split(os.pathsep)]
     here = Path.cwd()
-    root = next((folder for folder in (here, *here.parents) if (folder / "book" / "_toc.yml").is_file()), here)
+    root = next(
+        (folder for folder in (here, *here.parents) if (folder / "book" / "_toc.yml").is_file()), here
+    )
     return [root / "_build" / "studies", SHIPPED]
 
 
@@ -37,6 +39,10 @@ def study(design: Design, scenario: Scenario, trials: int, seed: int, workers: i
     return result
 
 
-def study_all(designs: Mapping[str, Design], scenario: Scenario, trials: int, seed: int, workers: int = 1) -> Comparison:
+def study_all(
+    designs: Mapping[str, Design], scenario: Scenario, trials: int, seed: int, workers: int = 1
+) -> Comparison:
     """:func:`compare`, with the book's store."""
-    return Comparison({name: study(design, scenario, trials, seed, workers) for name, design in designs.items()})
+    return Comparison(
+        {name: study(design, scenario, trials, seed, workers) for name, design in designs.items()}
+    )

@@ -1,15 +1,19 @@
 """Set our value beside a published one, and judge the pair."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from dosefinding.simulation.result import Result
 from dosefinding.trial.arrays import Array
 
 VERDICTS = ("matches", "differs", "misprint", "reconstructed")
+Recipes: TypeAlias = dict[str, Callable[[pd.DataFrame], Iterable[Any]]]  # by the name of a published table
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,9 @@ def ours_from(result: Result, values: Array, percent: bool = False) -> list[Ours
     means = result.mean(values).value
     spreads = np.sqrt(result.mean((values - means[:, None]) ** 2).value)
     trials = result.trials if result.weights is None else 0
-    return [Ours(mean, trials, sd, percent) for mean, sd in zip(means.tolist(), spreads.tolist(), strict=True)]
+    return [
+        Ours(mean, trials, sd, percent) for mean, sd in zip(means.tolist(), spreads.tolist(), strict=True)
+    ]
 
 
 def ours_selection(result: Result) -> list[Ours]:

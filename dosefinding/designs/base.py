@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from dosefinding.trial.markup import html_block
 from dosefinding.trial.patients import MOST_PATIENTS, Patients
 from dosefinding.trial.settings import Count, Labelled, Number, require_length, require_rising
 
-PatientData = str | Path | pd.DataFrame | Patients
+PatientData: TypeAlias = str | Path | pd.DataFrame | Patients
 MOST_DOSES = 100
 
 

@@ -33,7 +33,9 @@ def interval_rules(trials: Trials, ceiling: Array, boundaries: Boundaries) -> li
     is_high = f"{_SEEN}, at or above the boundary {boundaries.deescalate:.3f}"
     return [
         Rule("too toxic", ceiling < 0, NO_DOSE, _ALL_ELIMINATED),
-        Rule("eliminate", current > ceiling, ceiling, _SEEN + ". It is eliminated: de-escalate to dose {dose}."),
+        Rule(
+            "eliminate", current > ceiling, ceiling, _SEEN + ". It is eliminated: de-escalate to dose {dose}."
+        ),
         Rule("escalate", low & (current < ceiling), current + 1, is_low + ": escalate."),
         Rule("stay", low, current, is_low + ", but no higher dose is open: stay."),
         Rule("de-escalate", high & (current > 0), current - 1, is_high + ": de-escalate."),

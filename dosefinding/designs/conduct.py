@@ -41,19 +41,27 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
         reason += " No dose is selected." if selected is None else f" Dose {selected} is selected."
     if rule == "start" and not table["admissible"].iloc[dose]:
         table.loc[table.index[dose], "admissible"] = True
-        warnings.append("The start dose is the protocol's choice; the design's rules alone would not allow it.")
+        warnings.append(
+            "The start dose is the protocol's choice; the design's rules alone would not allow it."
+        )
     if final and view.of(onward.dose) >= 0:
         warnings.append("The trial has not met a stopping rule: this is the choice if it ended now.")
     if final or dose < 0:
         selected_index = int(view.of(chosen.dose))
         if selected_index >= 0 and table["patients"].iloc[selected_index] == 0:
-            warnings.append(f"No patient has been given the selected dose {layout.dose_label(selected_index)}.")
+            warnings.append(
+                f"No patient has been given the selected dose {layout.dose_label(selected_index)}."
+            )
     else:
         warnings += _unfinished_cohort(design, patients) + _above_heavy_toxicity(view, dose)
     if rule != "start":
-        warnings += view.cautions(assessment, int(view.of(chosen.dose)) if dose < 0 else dose, final or dose < 0)
+        warnings += view.cautions(
+            assessment, int(view.of(chosen.dose)) if dose < 0 else dose, final or dose < 0
+        )
     parameters = design.parameter_table(trial)
-    return Advice(layout.dose_label(dose), final or dose < 0, rule, reason, tuple(warnings), table, parameters, final)
+    return Advice(
+        layout.dose_label(dose), final or dose < 0, rule, reason, tuple(warnings), table, parameters, final
+    )
 
 
 class _View:
@@ -66,9 +74,15 @@ class _View:
         return values[self.group][..., 0]
 
     def reason(self, decisions: Decisions, dose: int) -> tuple[str, str]:
-        rule, trial, label = decisions.rules[int(self.of(decisions.rule))], self.trial, self.design.layout.dose_label
+        rule, trial, label = (
+            decisions.rules[int(self.of(decisions.rule))],
+            self.trial,
+            self.design.layout.dose_label,
+        )
         n, tox = self.of(trial.at_current(trial.n)), self.of(trial.at_current(trial.tox))
-        return rule.name, rule.text.format(dose=label(dose), current=label(int(self.of(trial.current))), n=n, tox=tox)
+        return rule.name, rule.text.format(
+            dose=label(dose), current=label(int(self.of(trial.current))), n=n, tox=tox
+        )
 
     def table(self, assessment: Assessment) -> pd.DataFrame:
         layout, trial = self.design.layout, self.trial

@@ -102,7 +102,9 @@ class CRM(Design):
         intercept = (0.0 if free else 3.0) if self.intercept is None else self.intercept
         variance = (self.intercept_variance or 4.0) if free else None
         power = self.model == "power"
-        return CRMModel(self.skeleton, power, self.prior_variance, intercept, variance, self.slope_gamma_shape)
+        return CRMModel(
+            self.skeleton, power, self.prior_variance, intercept, variance, self.slope_gamma_shape
+        )
 
     def _grid(self, trials: Trials, precise: bool) -> CurveGrid:
         # A real trial's grid follows its own size; a simulated one's must not depend on its batch.
@@ -147,7 +149,9 @@ class CRM(Design):
             unsafe = assessment["prob_unsafe"][0] > self.safety_stop.cutoff
             rules.append(Rule("safety stop", unsafe, NO_DOSE, f"At the lowest dose, {self.safety_stop}."))
         if self.overdose_control:
-            rules.append(Rule("overdose control", dose < 0, NO_DOSE, f"At every dose, {self.overdose_control}."))
+            rules.append(
+                Rule("overdose control", dose < 0, NO_DOSE, f"At every dose, {self.overdose_control}.")
+            )
         text = f"dose {{dose}} has the estimated toxicity nearest the target {self.target:g}."
         return [
             *rules,

@@ -73,7 +73,9 @@ class EffTox(Design):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.elicited is None) == (self.prior is None):
-            raise InputError("give exactly one of elicited (means and a sample size) and prior (hyperparameters)")
+            raise InputError(
+                "give exactly one of elicited (means and a sample size) and prior (hyperparameters)"
+            )
         if self.elicited:
             require_length("elicited tox", self.elicited.tox, self.n_doses)
             require_length("elicited eff", self.elicited.eff, self.n_doses)
@@ -96,7 +98,9 @@ class EffTox(Design):
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         limits, model = (self.tox_limit, self.eff_limit), self.model
         (tox, eff, too_toxic, effective), error = (
-            model.summarise_precisely(trials.counts, limits) if precise else (model.summarise(trials.counts, limits), 0)
+            model.summarise_precisely(trials.counts, limits)
+            if precise
+            else (model.summarise(trials.counts, limits), 0)
         )
         safe = 1 - too_toxic
         admissible = (safe > self.tox_cutoff) & ((effective > self.eff_cutoff) | self._exempt(trials))
@@ -115,9 +119,21 @@ class EffTox(Design):
         unsafe = (assessment["prob_tox_ok"] <= self.tox_cutoff).all(axis=0)
         return [
             Rule("too toxic", unsafe, NO_DOSE, "Every dose is probably too toxic."),
-            Rule("none acceptable", ideal < 0, NO_DOSE, "Each dose is probably too toxic or probably ineffective."),
-            Rule("none acceptable", dose < 0, NO_DOSE, "No dose is acceptable without skipping an untried one."),
-            Rule("limited", dose != ideal, dose, "It is the most desirable acceptable dose that skips no untried one."),
+            Rule(
+                "none acceptable",
+                ideal < 0,
+                NO_DOSE,
+                "Each dose is probably too toxic or probably ineffective.",
+            ),
+            Rule(
+                "none acceptable", dose < 0, NO_DOSE, "No dose is acceptable without skipping an untried one."
+            ),
+            Rule(
+                "limited",
+                dose != ideal,
+                dose,
+                "It is the most desirable acceptable dose that skips no untried one.",
+            ),
             Rule("most desirable", True, dose, "It is the most desirable acceptable dose."),
         ]
 

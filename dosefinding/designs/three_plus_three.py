@@ -71,7 +71,9 @@ class ThreePlusThree(Design):
         needs_six = (n == 3) & ((tox == 1) | self.six_at_mtd)
         return [
             Rule("too toxic", ceiling < 0, NO_DOSE, "The lowest dose is too toxic."),
-            Rule("MTD found", too_toxic & confirmed, NO_DOSE, _SEEN + ", and a lower dose has already passed."),
+            Rule(
+                "MTD found", too_toxic & confirmed, NO_DOSE, _SEEN + ", and a lower dose has already passed."
+            ),
             Rule("de-escalate", too_toxic, ceiling, _SEEN + ". It is closed: de-escalate to dose {dose}."),
             Rule("fill cohort", (n < 6) & (n != 3), current, "The cohort at dose {current} is not complete."),
             Rule("escalate", passed & (current < ceiling), current + 1, _SEEN + ": escalate."),
@@ -100,5 +102,7 @@ class ThreePlusThree(Design):
         if n.max() > 6:
             cautions.append("A dose has more than six patients, which the 3+3 rules do not provide for.")
         if not final and tox[dose] >= 2 + (self.variant == "b" and n[dose] > 3):
-            cautions.append(f"Dose {dose + 1} has {tox[dose]} toxicities and can no longer pass: consider closing it.")
+            cautions.append(
+                f"Dose {dose + 1} has {tox[dose]} toxicities and can no longer pass: consider closing it."
+            )
         return cautions

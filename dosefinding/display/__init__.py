@@ -7,6 +7,15 @@ from dosefinding.display.tables import Table, selection_table
 from dosefinding.display.trade_off import plot_contours
 
 __all__ = [
-    "Table", "panels", "plot_advice", "plot_contours", "plot_intervals", "plot_lines", "plot_scenarios",
-    "plot_selection", "plot_trial", "selection_table", "use_house_style",
+    "Table",
+    "panels",
+    "plot_advice",
+    "plot_contours",
+    "plot_intervals",
+    "plot_lines",
+    "plot_scenarios",
+    "plot_selection",
+    "plot_trial",
+    "selection_table",
+    "use_house_style",
 ]

@@ -1,6 +1,7 @@
 """Figures of estimates: a posterior by dose, intervals, and any curve with its error."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,10 @@ def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Fi
             if column in table:
                 panel.plot(levels, table[column], clip_on=False, **style)
                 observed = table[seen] / table["patients"].where(table["patients"] > 0)
-                hollow = style | {"label": f"observed {style['label']}", "markerfacecolor": "white"}
+                hollow: dict[str, Any] = style | {
+                    "label": f"observed {style['label']}",
+                    "markerfacecolor": "white",
+                }
                 panel.plot(levels, observed, linestyle="", clip_on=False, **hollow)
         if "lower_95" in table:
             band = {"color": TOXICITY["color"], "alpha": 0.12, "linewidth": 0, "label": "95% interval"}
@@ -28,7 +32,9 @@ def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Fi
         if target is not None:
             panel.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target")
         if isinstance(item.dose, int):
-            panel.axvspan(item.dose - 0.2, item.dose + 0.2, color=INK, alpha=0.09, linewidth=0, label="advised")
+            panel.axvspan(
+                item.dose - 0.2, item.dose + 0.2, color=INK, alpha=0.09, linewidth=0, label="advised"
+            )
         panel.set(xticks=levels, ylim=(0, 1))
     return finish(figure, columns=5)
 

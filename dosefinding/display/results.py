@@ -12,7 +12,9 @@ from dosefinding.trial.patients import Patients
 from dosefinding.trial.scenario import Scenario
 
 
-def plot_scenarios(scenarios: Sequence[Scenario], target: float | None = None, columns: int | None = None) -> Figure:
+def plot_scenarios(
+    scenarios: Sequence[Scenario], target: float | None = None, columns: int | None = None
+) -> Figure:
     """The true probabilities of toxicity and efficacy, a panel a scenario."""
     titles = [scenario.label for scenario in scenarios]
     figure, axes = panels(titles, "dose level", "true probability", columns, height=2.1)
@@ -53,12 +55,16 @@ def plot_trial(trials: Mapping[str, Patients]) -> Figure:
     """Each patient's dose and outcome in order of entry, a panel a trial."""
     figure, axes = panels(list(trials), "patient", "dose level", columns=1, height=2.0)
     for panel, patients in zip(axes, trials.values(), strict=True):
-        level, tox, eff = np.array([(row.dose + 1, row.tox, row.eff) for row in patients.rows]).reshape(-1, 3).T
+        level, tox, eff = (
+            np.array([(row.dose + 1, row.tox, row.eff) for row in patients.rows]).reshape(-1, 3).T
+        )
         place = np.arange(1, len(level) + 1)
         panel.step(place, level, where="mid", color="#CCCCCC", linewidth=1)
         plain = (tox == 0) & (eff == 0)
         label = "neither" if patients.layout.uses_efficacy else "no toxicity"
-        panel.plot(place[plain], level[plain], "o", color=GREY, markerfacecolor="white", markersize=4, label=label)
+        panel.plot(
+            place[plain], level[plain], "o", color=GREY, markerfacecolor="white", markersize=4, label=label
+        )
         panel.plot(place[tox > 0], level[tox > 0] + 0.14 * (eff[tox > 0] > 0), linestyle="", **TOXICITY)
         if patients.layout.uses_efficacy:
             panel.plot(place[eff > 0], level[eff > 0] - 0.14 * (tox[eff > 0] > 0), linestyle="", **EFFICACY)

@@ -40,13 +40,20 @@ def as_text(text: object) -> str:
 
 
 def panels(
-    titles: Sequence[object], xlabel: str, ylabel: str, columns: int | None = None, height: float = 2.7, sharey: bool = True
+    titles: Sequence[object],
+    xlabel: str,
+    ylabel: str,
+    columns: int | None = None,
+    height: float = 2.7,
+    sharey: bool = True,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with a titled panel for each title, and one label for each axis."""
     columns = columns or (2 if len(titles) == 4 else min(len(titles), 3))
     rows = -(-len(titles) // columns)
     size = (WIDTH if columns > 1 else WIDTH * 0.8, rows * height + 0.6)
-    figure, grid = plt.subplots(rows, columns, figsize=size, sharey=sharey, squeeze=False, layout="constrained")
+    figure, grid = plt.subplots(
+        rows, columns, figsize=size, sharey=sharey, squeeze=False, layout="constrained"
+    )
     axes = list(grid.ravel())
     for spare in axes[len(titles) :]:
         spare.remove()
@@ -64,6 +71,8 @@ def finish(figure: Figure, columns: int = 4) -> Figure:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if len(entries) > 1:
-        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=min(len(entries), columns))
+        figure.legend(
+            entries.values(), entries.keys(), loc="outside upper center", ncols=min(len(entries), columns)
+        )
     plt.close(figure)
     return figure

@@ -17,14 +17,27 @@ def plot_contours(contours: Mapping[str, Contour], scenario: Scenario | None = N
     for panel, contour in zip(axes, contours.values(), strict=True):
         desirability = contour.desirability(eff, tox)
         levels = np.arange(-4, 1, 0.25)
-        panel.contour(eff, tox, desirability, levels[levels != 0], colors=GREY, linewidths=0.6, linestyles="-")
+        panel.contour(
+            eff, tox, desirability, levels[levels != 0], colors=GREY, linewidths=0.6, linestyles="-"
+        )
         panel.contour(eff, tox, desirability, [0], colors=INK, linewidths=2)
         pairs = np.array([contour.no_toxicity, contour.middle, contour.full_efficacy])
         panel.plot(*pairs.T, "D", color=INK, clip_on=False, zorder=5, label="equally desirable pairs")
         if scenario is not None and scenario.tox and scenario.eff:
-            panel.plot(scenario.eff, scenario.tox, "o", color=SERIES[0], markersize=11, label="doses", clip_on=False)
-            for level, place in enumerate(zip(scenario.eff, scenario.tox, strict=True), start=1):
-                panel.text(*place, str(level), color="white", ha="center", va="center_baseline", size=8, weight="bold")
+            panel.plot(
+                scenario.eff, scenario.tox, "o", color=SERIES[0], markersize=11, label="doses", clip_on=False
+            )
+            for level, place in enumerate(np.array([scenario.eff, scenario.tox]).T, start=1):
+                panel.text(
+                    place[0],
+                    place[1],
+                    str(level),
+                    color="white",
+                    ha="center",
+                    va="center_baseline",
+                    size=8,
+                    weight="bold",
+                )
         panel.set(xlim=(0, 1), ylim=(0, 1), aspect="equal")
         panel.grid(visible=False)
     return finish(figure)

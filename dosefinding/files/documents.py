@@ -29,7 +29,9 @@ class _Loader(yaml.SafeLoader):
 
 
 # YAML 1.1 reads 1e-3 as text, and 030 as the octal for 24.
-_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), None)
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), None
+)
 _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: _decimal(node.value))
 
 
@@ -75,13 +77,17 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name}: the line 'format: {FORMAT}' is missing")
     version = content.pop("format")
     if version != FORMAT:
-        raise InputError(f"{path.name} has format {version!r}; this version of dosefinding reads format {FORMAT}")
+        raise InputError(
+            f"{path.name} has format {version!r}; this version of dosefinding reads format {FORMAT}"
+        )
     return content
 
 
 def write_document(path: Path, content: dict[str, Any]) -> None:
     """Write a design or scenario file."""
-    text = yaml.safe_dump({"format": FORMAT} | content, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    text = yaml.safe_dump(
+        {"format": FORMAT} | content, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
     path.write_text(text, encoding="utf-8")
 
 
@@ -101,4 +107,6 @@ def locate(name: str | Path, folder: str) -> Path:
         return path
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file '{name}'")
-    raise InputError(f"'{name}' is neither a file nor one of the bundled {folder}; {suggest(name, bundled(folder))}")
+    raise InputError(
+        f"'{name}' is neither a file nor one of the bundled {folder}; {suggest(name, bundled(folder))}"
+    )

@@ -62,7 +62,9 @@ def _read_rows(table: Table, layout: Layout, responses: set[str]) -> Patients:
         name = cells.get("patient", "")
         who = f"Patient {name}" if name else f"The patient in row {row}"
         if name and first_seen.setdefault(name.casefold(), row) != row:
-            raise InputError(f"{table.name}, row {row}: patient {name} is also in row {first_seen[name.casefold()]}")
+            raise InputError(
+                f"{table.name}, row {row}: patient {name} is also in row {first_seen[name.casefold()]}"
+            )
         with table.place(row, "evaluable"):
             evaluable = _outcome(cells.get("evaluable", ""), 2) != 0
         with table.place(row, "tox"):
@@ -117,6 +119,8 @@ def _efficacy(text: str, levels: int, responses: set[str]) -> int | None:
     word = text.casefold()
     if levels == 2 and (word in responses or word in _RESPONSES):
         if not responses:
-            raise InputError(f"'{text}' is a response category; say which count as efficacy, as in --responses CR,PR")
+            raise InputError(
+                f"'{text}' is a response category; say which count as efficacy, as in --responses CR,PR"
+            )
         return int(word in responses)
     return _outcome(text, levels)

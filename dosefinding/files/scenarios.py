@@ -9,7 +9,12 @@ from dosefinding.files.tables import number, read_table, whole
 from dosefinding.trial.errors import InputError, suggest
 from dosefinding.trial.scenario import Scenario
 
-COLUMNS = {"scenario": ("name",), "level": ("dose level",), "tox": ("toxicity", "p tox"), "eff": ("efficacy", "p eff")}
+COLUMNS = {
+    "scenario": ("name",),
+    "level": ("dose level",),
+    "tox": ("toxicity", "p tox"),
+    "eff": ("efficacy", "p eff"),
+}
 
 
 def load_scenarios(name: str | Path) -> list[Scenario]:
@@ -28,7 +33,9 @@ def scenarios_from(entries: Sequence[Scenario | dict[str, Any]], place: str) -> 
     scenarios: dict[str, Scenario] = {}
     for position, entry in enumerate(entries, start=1):
         if not isinstance(entry, Scenario | dict):
-            raise InputError(f"{place}, item {position}: expected keys such as name and tox, not {entry!r:.40}")
+            raise InputError(
+                f"{place}, item {position}: expected keys such as name and tox, not {entry!r:.40}"
+            )
         keys = dict(entry)
         keys["name"] = keys.get("name") or f"scenario {position}"
         try:
@@ -77,5 +84,7 @@ def _from_table(path: Path) -> list[dict[str, Any]]:
             with table.place(row, outcome):
                 text = cells[outcome]
                 percent = text.endswith("%") or "%" in table.headings[outcome]
-                entry.setdefault(outcome, []).append(number(text.removesuffix("%").strip()) / (100 if percent else 1))
+                entry.setdefault(outcome, []).append(
+                    number(text.removesuffix("%").strip()) / (100 if percent else 1)
+                )
     return list(entries.values())

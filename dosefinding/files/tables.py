@@ -65,7 +65,9 @@ def read_table(source: pd.DataFrame | Path, names: Names, needed: Sequence[str])
     for position, heading in enumerate(header):
         column = known.get(_plain(heading))
         if column in positions:
-            raise InputError(f"{name}: columns '{header[positions[column]]}' and '{heading}' both mean {column}")
+            raise InputError(
+                f"{name}: columns '{header[positions[column]]}' and '{heading}' both mean {column}"
+            )
         if column:
             positions[column] = position
     rows = []
@@ -73,7 +75,9 @@ def read_table(source: pd.DataFrame | Path, names: Names, needed: Sequence[str])
         if any(row[len(header) :]):
             raise InputError(f"{name}, row {number}: it has more cells than the header")
         if any(row):
-            rows.append((number, {column: row[at] if at < len(row) else "" for column, at in positions.items()}))
+            rows.append(
+                (number, {column: row[at] if at < len(row) else "" for column, at in positions.items()})
+            )
     return Table(name, {column: header[at] for column, at in positions.items()}, rows)
 
 
@@ -83,7 +87,9 @@ def number(text: str, unit: bool = False) -> float:
     if not found or (found[2] and (found[2] == "%" or not unit)):
         raise InputError(f"'{text}' is not a number" if text else "the cell is blank")
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", found[1]):
-        raise InputError(f"the comma in '{text}' could mark thousands or decimals; write the number without it")
+        raise InputError(
+            f"the comma in '{text}' could mark thousands or decimals; write the number without it"
+        )
     value = float(found[1].replace(",", "."))
     if not math.isfinite(value):
         raise InputError(f"'{text}' is too large")
@@ -120,7 +126,10 @@ def _separated(path: Path) -> list[list[list[str]]]:
     text = read_text(path)
     separators = [separator for separator in ",;\t|" if separator in text] or [","]
     try:
-        return [_cells(csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)) for mark in separators]
+        return [
+            _cells(csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True))
+            for mark in separators
+        ]
     except csv.Error as error:
         raise InputError(f"{path.name}: {error}") from None
 

@@ -52,7 +52,9 @@ def _cholesky(matrix: Array) -> Array:
             rest = matrix[row, column]
             for k in range(column):
                 rest -= factor[row, k] * factor[column, k]
-            factor[row, column] = np.sqrt(max(rest, 1e-18)) if row == column else rest / factor[column, column]
+            factor[row, column] = (
+                np.sqrt(max(rest, 1e-18)) if row == column else rest / factor[column, column]
+            )
     return factor
 
 

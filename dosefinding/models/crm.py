@@ -34,7 +34,9 @@ class CurveGrid:
         """The posterior means [row, data set] of named functions of the nodes, given counts [dose, data set]."""
         blocks = [values.reshape(-1, len(self.posterior.log_prior)) for values in features.values()]
         means = self.posterior.expect(n, tox, np.vstack(blocks))
-        return dict(zip(features, np.split(means, np.cumsum([len(block) for block in blocks])[:-1]), strict=True))
+        return dict(
+            zip(features, np.split(means, np.cumsum([len(block) for block in blocks])[:-1]), strict=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,9 @@ class CRMModel:
 @lru_cache(maxsize=16)
 def _grid(model: CRMModel, patients: int, precise: bool) -> CurveGrid:
     variance = model.intercept_variance
-    fineness = (60 if precise else 3) if variance is None else (10 if precise else 1.5)  # nodes a posterior SD
+    fineness = (
+        (60 if precise else 3) if variance is None else (10 if precise else 1.5)
+    )  # nodes a posterior SD
     beta, log_prior = model._slope_axis(patients, fineness)
     parameters: dict[str, Array] = {}
     if variance is not None:

@@ -73,7 +73,9 @@ class EffToxModel:
         example, group = distinct_columns(counts)
         summaries = summarise(
             np.ascontiguousarray(np.moveaxis(counts[..., example], -1, 0), np.int16),
-            regression([1, 0], [prior.tox_slope, prior.tox_intercept], 0.0 if self.positive_slope else -np.inf),
+            regression(
+                [1, 0], [prior.tox_slope, prior.tox_intercept], 0.0 if self.positive_slope else -np.inf
+            ),
             regression([1, 0, 2], [prior.eff_slope, prior.eff_intercept, prior.eff_quadratic], -np.inf),
             (prior.association.mean, prior.association.sd),
             limits,

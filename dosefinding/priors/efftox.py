@@ -69,7 +69,9 @@ def solve_prior(doses: tuple[float, ...], elicited: Elicited, positive_slope: bo
     x, quadratic = dose_codes(doses), EffToxPrior.model_fields["eff_quadratic"].default
     tox_slope, tox_intercept = _solve_margin(x, elicited.tox, elicited.sample_size, [], positive_slope)
     eff_size = elicited.eff_sample_size or elicited.sample_size
-    eff_slope, eff_intercept = _solve_margin(x, elicited.eff, eff_size, [(quadratic.mean, quadratic.sd)], False)
+    eff_slope, eff_intercept = _solve_margin(
+        x, elicited.eff, eff_size, [(quadratic.mean, quadratic.sd)], False
+    )
     return EffToxPrior(
         tox_intercept=tox_intercept, tox_slope=tox_slope, eff_intercept=eff_intercept, eff_slope=eff_slope
     )
@@ -77,7 +79,8 @@ def solve_prior(doses: tuple[float, ...], elicited: Elicited, positive_slope: bo
 
 def summarise_prior(model: EffToxModel) -> pd.DataFrame:
     """The prior mean and effective sample size of each probability, a row a dose."""
-    prior, x, columns = model.prior, dose_codes(model.doses), {}
+    prior, x = model.prior, dose_codes(model.doses)
+    columns: dict[str, Array] = {}
     margins = {
         "tox": ([prior.tox_slope, prior.tox_intercept], model.positive_slope),
         "eff": ([prior.eff_slope, prior.eff_intercept, prior.eff_quadratic], False),

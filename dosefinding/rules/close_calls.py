@@ -19,7 +19,10 @@ def near_tie(score: Array, allowed: Array, tolerance: float, what: str) -> list[
 
 def equally_near(estimate: Array, target: float, allowed: Array, tolerance: float) -> list[str]:
     """Warn if the allowed doses on either side of the target are about equally far from it."""
-    below, above = np.flatnonzero(allowed & (estimate < target)), np.flatnonzero(allowed & (estimate >= target))
+    below, above = (
+        np.flatnonzero(allowed & (estimate < target)),
+        np.flatnonzero(allowed & (estimate >= target)),
+    )
     either_side = np.isin(np.arange(len(estimate)), [*below[-1:], *above[:1]])
     return near_tie(-np.abs(estimate - target), either_side, tolerance, "distance from the target")
 

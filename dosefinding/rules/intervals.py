@@ -59,7 +59,9 @@ def _fewest_events(limit: float, cutoff: float, prior: float, least: int, size: 
     return np.where(n < least, n + 1, high).astype(np.int16)
 
 
-def rate_exceeds(limit: float, cutoff: float, n: Array, events: Array, least: int = 3, prior: float = 1) -> Array:
+def rate_exceeds(
+    limit: float, cutoff: float, n: Array, events: Array, least: int = 3, prior: float = 1
+) -> Array:
     """Whether Pr(rate > limit) > cutoff, at doses with at least ``least`` patients. A table look-up."""
     size = 1 << int(n.max()).bit_length()
     return events >= _fewest_events(limit, cutoff, prior, least, size).take(n)

@@ -12,11 +12,12 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions
 from dosefinding.trial.scenario import Scenario
 
-
 Witness = Callable[[Array, Array], None]
 
 
-def run_block(design: Design, scenario: Scenario, patients: LatentPatients, witness: Witness | None = None) -> Records:
+def run_block(
+    design: Design, scenario: Scenario, patients: LatentPatients, witness: Witness | None = None
+) -> Records:
     """Run every trial of the block to its end. A ``witness`` sees each arrival's cell and outcome."""
     truth = Truth(scenario.joint(design.layout))
     running = np.arange(patients.last - patients.first)
@@ -46,7 +47,9 @@ def run_block(design: Design, scenario: Scenario, patients: LatentPatients, witn
     return Records.join(finished).take(position)
 
 
-def conclude(design: Design, trials: Trials, assessment: Assessment, decisions: Decisions, which: Array) -> Records:
+def conclude(
+    design: Design, trials: Trials, assessment: Assessment, decisions: Decisions, which: Array
+) -> Records:
     """Make the final selection of the trials that have stopped."""
     ended = trials.take(which)
     selected = design.select_batch(ended, assessment.take(which)).dose
@@ -54,7 +57,15 @@ def conclude(design: Design, trials: Trials, assessment: Assessment, decisions: 
     return Records(ended.counts, selected, decisions.rule.take(which, axis=-1), names)
 
 
-def _treat(trials: Trials, dose: Array, truth: Truth, patients: LatentPatients, running: Array, cohort: range, witness: Witness | None) -> Trials:
+def _treat(
+    trials: Trials,
+    dose: Array,
+    truth: Truth,
+    patients: LatentPatients,
+    running: Array,
+    cohort: range,
+    witness: Witness | None,
+) -> Trials:
     """Add a cohort's outcomes to the counts, in place."""
     size, cell = len(running), dose.astype(np.intp)
     flat, place = trials.counts.reshape(-1), cell * size + np.arange(size)

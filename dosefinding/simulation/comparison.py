@@ -27,14 +27,18 @@ class Comparison(Shown):
             raise InputError(f"no design is named '{name}'; {suggest(name, self.results)}")
         return self.results[name]
 
-    def difference(self, first: str, second: str, figure: str | Callable[[Result], Array] = "selection") -> Estimate:
+    def difference(
+        self, first: str, second: str, figure: str | Callable[[Result], Array] = "selection"
+    ) -> Estimate:
         """The first design's figure less the second's, with the standard error of the trial-by-trial difference.
 
         ``figure`` is a name that :meth:`Result.per_trial` knows, or a function that gives a value a trial.
         """
         if callable(figure):
             return mean_over_trials(figure(self[first]).astype(float) - figure(self[second]))
-        value, se = mean_over_trials(self[first].per_trial(figure).astype(float) - self[second].per_trial(figure))
+        value, se = mean_over_trials(
+            self[first].per_trial(figure).astype(float) - self[second].per_trial(figure)
+        )
         return Estimate(self[first].by_dose(value), self[first].by_dose(se))
 
     def summary(self, figure: str = "selection") -> pd.DataFrame:
@@ -42,7 +46,10 @@ class Comparison(Shown):
         baseline, *others = self.results
         estimates = {name: result.mean(result.per_trial(figure)) for name, result in self.results.items()}
         estimates |= {f"{name} less {baseline}": self.difference(name, baseline, figure) for name in others}
-        tables = {name: self[baseline].by_dose(np.asarray(estimate.format())) for name, estimate in estimates.items()}
+        tables = {
+            name: self[baseline].by_dose(np.asarray(estimate.format()))
+            for name, estimate in estimates.items()
+        }
         return pd.concat(tables) if self[baseline].design.layout.groups else pd.DataFrame(tables).T
 
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
@@ -52,7 +59,11 @@ class Comparison(Shown):
 
 
 def compare(
-    designs: Mapping[str, Design] | Sequence[Design], scenario: Scenario, trials: int = 1000, seed: int = 1, **options: Any
+    designs: Mapping[str, Design] | Sequence[Design],
+    scenario: Scenario,
+    trials: int = 1000,
+    seed: int = 1,
+    **options: Any,
 ) -> Comparison:
     """Simulate several designs on the same patients. Further options are those of :func:`simulate`."""
     for design in designs.values() if isinstance(designs, Mapping) else designs:
@@ -60,4 +71,6 @@ def compare(
     named = dict(designs) if isinstance(designs, Mapping) else {design.label: design for design in designs}
     if not named or len(named) < len(designs):
         raise InputError("give at least one design, each with its own name: pass a dict, or set their names")
-    return Comparison({name: simulate(design, scenario, trials, seed, **options) for name, design in named.items()})
+    return Comparison(
+        {name: simulate(design, scenario, trials, seed, **options) for name, design in named.items()}
+    )

@@ -9,6 +9,7 @@ from dosefinding.simulation.cohorts import conclude
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.simulate import check_study
+from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.scenario import Scenario
@@ -27,7 +28,8 @@ def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> 
         raise InputError("a design with subgroups has too many states to enumerate; use simulate")
     limit = design.max_states if max_states is None else whole_number("max_states", max_states, 1)
     joint = scenario.joint(layout)
-    trials, chance = Trials.empty(layout, 1), np.ones(1)
+    trials = Trials.empty(layout, 1)
+    chance: Array = np.ones(1)
     finished, weights, enrolled, visited = [], [], 0, 1
     while True:
         assessment = design.assess(trials, precise=False)

@@ -34,7 +34,8 @@ class Records:
         """The trials at the given positions."""
         arrays = (self.counts, self.selected, self.ending)
         counts, selected, ending = (
-            array[..., trials] if isinstance(trials, slice) else array.take(trials, axis=-1) for array in arrays
+            array[..., trials] if isinstance(trials, slice) else array.take(trials, axis=-1)
+            for array in arrays
         )
         return type(self)(counts, selected, ending, self.endings)
 
@@ -44,7 +45,9 @@ class Records:
         if len(parts) == 1:
             return parts[0]
         endings = tuple(sorted({name for part in parts for name in part.endings}))
-        recoded = [np.array([endings.index(name) for name in part.endings], np.int16)[part.ending] for part in parts]
+        recoded = [
+            np.array([endings.index(name) for name in part.endings], np.int16)[part.ending] for part in parts
+        ]
         return cls(
             np.concatenate([part.counts for part in parts], axis=-1),
             np.concatenate([part.selected for part in parts], axis=-1),

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.markup import Shown
 from dosefinding.trial.scenario import Scenario
 
-Figures = pd.Series | pd.DataFrame
+Figures: TypeAlias = pd.Series | pd.DataFrame
 
 
 class Estimate(NamedTuple):
@@ -27,8 +27,12 @@ class Estimate(NamedTuple):
 
     def format(self, digits: int = 1) -> Any:
         """As text, the standard error in brackets."""
-        as_text = np.vectorize(lambda value, se: f"{value:z.{digits}f} ({se:.{digits}f})", otypes=[object])
-        return as_text(self.value, self.se)[()]
+        return np.vectorize(with_error, otypes=[object])(self.value, self.se, digits)[()]
+
+
+def with_error(value: float, se: float, digits: int) -> str:
+    """A value and its standard error, which gets one more decimal rather than show as 0."""
+    return f"{value:z.{digits}f} ({se:.{digits + (0 < se < 0.5 * 10.0**-digits)}f})"
 
 
 def mean_over_trials(values: Array, weights: Array | None = None) -> Estimate:
@@ -110,7 +114,10 @@ class Result(Shown):
         """The percentage of trials that each rule ended (of subgroups, in a design with them)."""
         names = np.array(self.records.endings)
         ending = self.records.ending.reshape(-1, self.trials)
-        rows = {name: self.mean(100 * (names == name)[ending].mean(axis=0)) for name in sorted(set(names.tolist()))}
+        rows = {
+            name: self.mean(100 * (names == name)[ending].mean(axis=0))
+            for name in sorted(set(names.tolist()))
+        }
         return pd.DataFrame.from_dict(rows, orient="index", columns=["percent", "se"]).query("percent > 0")
 
     @property

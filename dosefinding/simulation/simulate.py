@@ -10,8 +10,8 @@ from dosefinding.simulation.latent import LatentPatients
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.store import Study
-from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.arrays import Array
+from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.patients import Patient, Patients
 from dosefinding.trial.scenario import Scenario
 
@@ -61,7 +61,9 @@ def simulate(
 
     if done < trials:
         size = min(design.block_size, -((done - trials) // workers))
-        blocks = [LatentPatients(seed, first, min(first + size, trials)) for first in range(done, trials, size)]
+        blocks = [
+            LatentPatients(seed, first, min(first + size, trials)) for first in range(done, trials, size)
+        ]
         finished = _with_bar(_run(design, scenario, blocks, workers), design.label, done, trials, progress)
         for block, records in zip(blocks, finished, strict=True):
             pieces.append(records)
@@ -95,10 +97,14 @@ def _run(design: Design, scenario: Scenario, blocks: list[LatentPatients], worke
     from joblib import Parallel, delayed, parallel_config
 
     with parallel_config("loky", inner_max_num_threads=1):
-        yield from Parallel(workers, return_as="generator")(delayed(run_block)(design, scenario, b) for b in blocks)
+        yield from Parallel(workers, return_as="generator")(
+            delayed(run_block)(design, scenario, b) for b in blocks
+        )
 
 
-def _with_bar(blocks: Iterator[Records], label: str, done: int, total: int, show: bool | None) -> Iterator[Records]:
+def _with_bar(
+    blocks: Iterator[Records], label: str, done: int, total: int, show: bool | None
+) -> Iterator[Records]:
     if show is None:
         show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not show:

@@ -65,7 +65,9 @@ def load_study(path: str | Path) -> Result:
     header, records = _read(Path(path))
     if header["kind"] not in KINDS:
         raise InputError(f"{Path(path).name} is a study of an unknown design, '{header['kind']}'")
-    return Result(KINDS[header["kind"]](**header["design"]), Scenario(**header["scenario"]), records, header["seed"])
+    return Result(
+        KINDS[header["kind"]](**header["design"]), Scenario(**header["scenario"]), records, header["seed"]
+    )
 
 
 def _write(path: Path, header: dict[str, Any], records: Records) -> None:
@@ -88,7 +90,9 @@ def _read(path: Path) -> tuple[dict[str, Any], Records]:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].tobytes())
             version = header["format"]
-            records = Records(arrays["counts"], arrays["selected"], arrays["ending"], tuple(header["endings"]))
+            records = Records(
+                arrays["counts"], arrays["selected"], arrays["ending"], tuple(header["endings"])
+            )
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path} cannot be read as a stored study ({error})") from None
     if version != FORMAT:

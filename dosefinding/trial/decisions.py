@@ -37,7 +37,7 @@ class Rule(NamedTuple):
     """
 
     name: str
-    applies: Array | bool
+    applies: Array | np.bool_ | bool
     dose: Array | int
     text: str
     weights: Array | None = None

@@ -22,7 +22,9 @@ def _flat_or_rows(value: Any) -> str:
     return "<rows>" if nested else "<flat>"
 
 
-Curve = Annotated[Annotated[Row, Tag("<flat>")] | Annotated[Rows, Tag("<rows>")], Discriminator(_flat_or_rows)]
+Curve = Annotated[
+    Annotated[Row, Tag("<flat>")] | Annotated[Rows, Tag("<rows>")], Discriminator(_flat_or_rows)
+]
 
 
 class Scenario(Labelled):

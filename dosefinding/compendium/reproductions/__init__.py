@@ -3,11 +3,7 @@
 A function takes the printed table, to read its row names and inputs, and yields our values row by row.
 """
 
-from collections.abc import Callable, Iterable
-from typing import Any
-
-import pandas as pd
-
 from dosefinding.compendium.reproductions import course
+from dosefinding.compendium.verdicts import Recipes
 
-REPRODUCTIONS: dict[str, Callable[[pd.DataFrame], Iterable[Iterable[Any]]]] = {**course.TABLES}
+REPRODUCTIONS: Recipes = course.TABLES

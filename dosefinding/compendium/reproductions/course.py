@@ -7,7 +7,7 @@ import pandas as pd
 
 from dosefinding.compendium.published import published
 from dosefinding.compendium.studies import study
-from dosefinding.compendium.verdicts import Ours, ours_selection
+from dosefinding.compendium.verdicts import Ours, Recipes, ours_selection
 from dosefinding.designs.catalogue import load_design
 from dosefinding.designs.efftox import EffTox
 from dosefinding.files.scenarios import load_scenario
@@ -47,7 +47,9 @@ def three_plus_three(table: pd.DataFrame) -> Iterator[list[Ours]]:
 def trade_offs(table: pd.DataFrame) -> Iterator[Array]:
     for number in table.index:
         scenario = load_scenario("course-comparison", int(number))
-        yield 100 * np.exp(_efftox("efftox-course").contour.desirability(np.array(scenario.eff), np.array(scenario.tox)))
+        yield 100 * np.exp(
+            _efftox("efftox-course").contour.desirability(np.array(scenario.eff), np.array(scenario.tox))
+        )
 
 
 def crm_and_efftox(table: pd.DataFrame) -> Iterator[list[Ours]]:
@@ -58,7 +60,9 @@ def crm_and_efftox(table: pd.DataFrame) -> Iterator[list[Ours]]:
 
 def three_bears(table: pd.DataFrame) -> Iterator[list[Ours]]:
     for size in table.index:
-        design = _efftox("efftox-prostate").replace(prior=None, elicited=elicited("prostate").replace(sample_size=size))
+        design = _efftox("efftox-prostate").replace(
+            prior=None, elicited=elicited("prostate").replace(sample_size=size)
+        )
         yield ours_selection(study(design, load_scenario("three-bears"), TRIALS, SEED))
 
 
@@ -73,7 +77,7 @@ def hyperparameters(table: pd.DataFrame) -> Iterator[list[float]]:
         yield [getattr(getattr(prior, name), moment) for name in table.columns]
 
 
-TABLES = {
+TABLES: Recipes = {
     "course-intervals": intervals,
     "course-three-plus-three": three_plus_three,
     "course-trade-offs": trade_offs,

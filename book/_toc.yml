@@ -1,0 +1,26 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Toxicity alone
+    chapters:
+      - file: notebooks/three-plus-three
+      - file: notebooks/crm
+      - file: notebooks/toxicity-alone
+  - caption: Efficacy and toxicity
+    chapters:
+      - file: notebooks/efftox
+      - file: notebooks/priors
+      - file: notebooks/comparison
+  - caption: Evidence
+    chapters:
+      - file: notebooks/ledger
+      - file: book/references
+  - caption: Manual
+    chapters:
+      - file: book/manual/install
+      - file: book/manual/conduct
+      - file: book/manual/simulate
+      - file: book/manual/files
+      - file: book/manual/methods
+      - file: book/manual/performance
+      - file: book/manual/api
