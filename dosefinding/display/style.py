@@ -50,7 +50,7 @@ def panels(
     """A figure with a titled panel for each title, and one label for each axis."""
     columns = columns or (2 if len(titles) == 4 else min(len(titles), 3))
     rows = -(-len(titles) // columns)
-    size = (WIDTH if columns > 1 else WIDTH * 0.8, rows * height + 0.6)
+    size = (WIDTH, rows * height + 0.6)
     figure, grid = plt.subplots(
         rows, columns, figsize=size, sharey=sharey, squeeze=False, layout="constrained"
     )

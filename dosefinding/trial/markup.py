@@ -8,6 +8,8 @@ import pandas as pd
 def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
     """A heading, a table that scrolls sideways when it must, and notes beneath."""
     table = frame.to_html(border=0, na_rep="", float_format=f"{{:.{digits}f}}".format, justify="right")
+    head, end, body = table.partition("</thead>")
+    table = head.replace("_", "_<wbr>") + end + body  # long column names may wrap
     above = f'<p class="dosefinding-heading">{escape(heading)}</p>' if heading else ""
     below = "".join(f'<p class="dosefinding-note">{escape(note)}</p>' for note in notes)
     return (

@@ -1,0 +1,31 @@
+import pytest
+
+from dosefinding import InputError, load_design
+from dosefinding.audit import audit
+
+LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "histories"),
+    [
+        ("crm", {}, ["", "1NNN 2NNT", "1TTT"]),
+        ("crm", {"model": "logistic2"}, ["1NNN 2NNN 3NTT 2NNT"]),
+        ("efftox-prostate", {"positive_slope": True}, ["1NNE 2EEB", LONG]),
+    ],
+)
+def test_the_fast_posterior_agrees_with_pymc(name, changes, histories):
+    for history in histories:
+        result = audit(load_design(name).replace(**changes), history)
+        assert result.agrees(), result
+
+
+def test_an_audit_can_fail():
+    result = audit(load_design("crm"), "1NNN 2NNT")
+    result.table["fast"] += 0.02
+    assert not result.agrees() and "does NOT confirm" in repr(result)
+
+
+def test_a_design_without_a_model_says_so():
+    with pytest.raises(InputError, match="no model to refit"):
+        audit(load_design("boin"), "1NNN")

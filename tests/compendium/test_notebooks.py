@@ -1,0 +1,39 @@
+import json
+import re
+
+import pytest
+import yaml
+
+from dosefinding.cli import main
+from dosefinding.compendium.notebooks import chapters, check_parameters
+from tests.outside import ROOT
+
+CHAPTERS = chapters(ROOT)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_is_listed_and_parameterised_and_has_no_images(name):
+    text = CHAPTERS[name].read_text(encoding="utf-8")
+    cells = json.loads(text)["cells"]
+    assert sum("parameters" in cell["metadata"].get("tags", ()) for cell in cells) == 1
+    assert "image/png" not in text
+    assert f"notebooks/{name}\n" in (ROOT / "book" / "_toc.yml").read_text()
+    for example in re.findall(
+        "```yaml\n(.*?)```", "".join("".join(cell["source"]) for cell in cells), re.DOTALL
+    ):
+        check_parameters(CHAPTERS[name], yaml.safe_load(example), name)
+
+
+def test_a_chapter_runs_with_a_readers_parameters(tmp_path, monkeypatch):
+    monkeypatch.delenv("DOSEFINDING_BUILDING")
+    (tmp_path / "my.yml").write_text(
+        "scenarios: [{name: mine, tox: [1e-2, 0.1, 0.2, 0.3, 0.5]}]\ntrials: 2e2"
+    )
+    assert main(["run", "crm", "-f", str(tmp_path / "my.yml"), "-o", str(tmp_path / "out.ipynb")]) == 0
+    assert "200 simulated trials" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_a_misspelt_parameter_is_refused(tmp_path, capsys):
+    (tmp_path / "my.yml").write_text("trails: 10")
+    assert main(["run", "crm", "-f", str(tmp_path / "my.yml")]) == 2
+    assert "no parameter 'trails'; did you mean 'trials'" in capsys.readouterr().err

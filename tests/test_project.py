@@ -1,0 +1,46 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+
+import dosefinding
+from dosefinding.files.documents import bundled
+from tests.outside import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+MANUAL = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "book" / "manual").glob("*.md")}
+
+
+def test_imports_go_one_way():
+    layers = re.findall(r"^\| `(\w+)` \|", MANUAL["install"], re.MULTILINE)
+    for path in (ROOT / "dosefinding").glob("*/**/*.py"):
+        layer = path.relative_to(ROOT).parts[1]
+        imported = set(
+            re.findall(r"^\s*from dosefinding\.(\w+)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        )
+        assert imported <= set(layers[: layers.index(layer) + 1]), path
+
+
+def test_the_conda_environment_agrees_with_the_project():
+    python, *packages, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python == "python" + PROJECT["requires-python"] and pip == {"pip": ["-e .[dev]"]}
+    assert set(PROJECT["dependencies"]) ^ set(packages) == {"sphinx-mathjax-offline>=0.0.2"}  # left to pip
+
+
+def test_every_dependency_is_pinned():
+    pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "constraints.txt").read_text(), re.MULTILINE))
+    assert {re.match(r"[\w-]+", line)[0] for line in PROJECT["dependencies"]} <= pinned
+    assert PROJECT["version"] == dosefinding.__version__
+
+
+def test_the_manual_names_everything_public():
+    assert not [name for name in dosefinding.__all__ if f":: {name}\n" not in MANUAL["api"]]
+    assert not [name for name in bundled("designs") if f"`{name}`" not in MANUAL["files"]]
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/index.md", "book/manual/simulate.md"])
+def test_the_examples_run(page):
+    blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    exec("\n".join(blocks), {})
