@@ -20,6 +20,7 @@ sphinx:
       - sphinx_copybutton
       - myst_nb
       - jupyter_book
+      - sphinx_comments
       - sphinx_external_toc
       - sphinx_design
       - sphinx_book_theme
@@ -27,7 +28,6 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
-    autodoc_class_signature: separated
     autodoc_default_options: {exclude-members: "__init__, __new__, model_config"}
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -39,5 +39,6 @@ sphinx:
       use_download_button: true
     myst_heading_anchors: 3
     napoleon_use_ivar: true
+    napoleon_use_param: false
     nb_merge_streams: true
     nb_render_markdown_format: myst

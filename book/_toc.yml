@@ -11,6 +11,13 @@ parts:
       - file: notebooks/efftox
       - file: notebooks/priors
       - file: notebooks/comparison
+  - caption: Model-assisted designs
+    chapters:
+      - file: notebooks/boin
+      - file: notebooks/utilities
+      - file: notebooks/uboin
+      - file: notebooks/boin12
+      - file: notebooks/pathways
   - caption: Evidence
     chapters:
       - file: notebooks/ledger

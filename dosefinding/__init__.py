@@ -2,18 +2,24 @@
 
 from dosefinding.designs.base import Design
 from dosefinding.designs.boin import BOIN
+from dosefinding.designs.boin12 import BOIN12
+from dosefinding.designs.card import decision_card
 from dosefinding.designs.catalogue import load_design, save_design
 from dosefinding.designs.crm import CRM, ToxicityLimit
 from dosefinding.designs.efftox import EffTox
+from dosefinding.designs.expansion import ThreePlusThreeExpansion
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.uboin import UBOIN
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.models.efftox import EffToxPrior, Normal
 from dosefinding.priors.efftox import Elicited
 from dosefinding.priors.skeleton import indifference_skeleton
 from dosefinding.rules.contour import Contour
+from dosefinding.rules.simon import simon_design
 from dosefinding.simulation.comparison import Comparison, compare
 from dosefinding.simulation.exact import exact
+from dosefinding.simulation.pathways import Pathways, pathways
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.simulate import simulate, simulate_trial
 from dosefinding.simulation.store import load_study
@@ -25,7 +31,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BOIN",
+    "BOIN12",
     "CRM",
+    "UBOIN",
     "Advice",
     "Comparison",
     "Contour",
@@ -35,19 +43,24 @@ __all__ = [
     "Elicited",
     "InputError",
     "Normal",
+    "Pathways",
     "Result",
     "Scenario",
     "ThreePlusThree",
+    "ThreePlusThreeExpansion",
     "ToxicityLimit",
     "compare",
+    "decision_card",
     "exact",
     "indifference_skeleton",
     "load_design",
     "load_scenario",
     "load_scenarios",
     "load_study",
+    "pathways",
     "read_patients",
     "save_design",
+    "simon_design",
     "simulate",
     "simulate_trial",
 ]

@@ -14,6 +14,18 @@ from dosefinding.trial.errors import InputError
 _DESIGN = "a bundled design's name, or a YAML file"
 
 
+def _add_trial(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", metavar="DESIGN", help=_DESIGN)
+    patients = parser.add_mutually_exclusive_group()
+    patients.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table with a row a patient")
+    patients.add_argument("--outcomes", metavar="TEXT", help="an outcome string, such as '1NNN 2NTN'")
+    parser.add_argument("--group", help="the next patient's subgroup")
+    parser.add_argument(
+        "--responses", type=lambda text: text.split(","), default=(), metavar="CR,PR",
+        help="the response categories that count as efficacy",
+    )  # fmt: skip
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dosefinding", description="Bayesian dose-finding designs.")
     parser.add_argument("--version", action="version", version=f"dosefinding {__version__}")
@@ -36,19 +48,24 @@ def _parser() -> argparse.ArgumentParser:
     run.set_defaults(action=commands.run)
 
     advise = actions.add_parser("next", help="advise on the next dose of a real trial")
-    advise.add_argument("design", metavar="DESIGN", help=_DESIGN)
-    patients = advise.add_mutually_exclusive_group()
-    patients.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table with a row a patient")
-    patients.add_argument("--outcomes", metavar="TEXT", help="an outcome string, such as '1NNN 2NTN'")
-    advise.add_argument("--group", help="the next patient's subgroup")
-    advise.add_argument(
-        "--responses", type=lambda text: text.split(","), default=(), metavar="CR,PR",
-        help="the response categories that count as efficacy",
-    )  # fmt: skip
+    _add_trial(advise)
     advise.add_argument("--final", action="store_true", help="give the final selection instead")
     advise.add_argument("--seed", type=int, default=0, help="settles a randomised choice")
     advise.add_argument("--json", action="store_true", help="print JSON")
     advise.set_defaults(action=commands.next_dose)
+
+    paths = actions.add_parser("pathways", help="show the advice after every outcome of the next cohorts")
+    _add_trial(paths)
+    paths.add_argument("--cohorts", type=int, default=2, metavar="N", help="how far ahead (default 2)")
+    paths.add_argument("--scenario", help="gives each path its probability: a bundled name or a file")
+    paths.add_argument("--table", action="store_true", help="print a table instead of a tree")
+    paths.set_defaults(action=commands.show_pathways)
+
+    card = actions.add_parser("card", help="print a design's flow chart and decision tables")
+    card.add_argument("design", metavar="DESIGN", help=_DESIGN)
+    card.add_argument("--up-to", type=int, metavar="N", help="patients a dose")
+    card.add_argument("-o", "--output", type=Path, metavar="FILE", help="write HTML to print")
+    card.set_defaults(action=commands.card)
 
     simulate = actions.add_parser("simulate", help="simulate a design's operating characteristics")
     simulate.add_argument("design", metavar="DESIGN", help=_DESIGN)

@@ -20,6 +20,13 @@ def test_next_from_a_file(tmp_path, capsys):
     assert "Next: dose 2." in capsys.readouterr().out
 
 
+def test_pathways_and_card(tmp_path, capsys):
+    assert main(["pathways", "boin", "--outcomes", "1NNN", "--cohorts", "1"]) == 0
+    assert "└─ NTT, TTT → dose 1" in capsys.readouterr().out
+    assert main(["card", "boin12", "-o", str(tmp_path / "card.html")]) == 0
+    assert "Desirability scores" in (tmp_path / "card.html").read_text(encoding="utf-8")
+
+
 def test_simulate_as_json(capsys):
     assert main(["simulate", "boin", "course-comparison", "--trials", "50", "--json"]) == 0
     results = json.loads(capsys.readouterr().out)

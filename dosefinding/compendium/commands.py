@@ -3,11 +3,14 @@
 import json
 from argparse import Namespace
 
+from dosefinding.designs.base import Design
+from dosefinding.designs.card import decision_card
 from dosefinding.designs.catalogue import load_design
 from dosefinding.files.patients import read_patients
-from dosefinding.files.scenarios import load_scenarios
+from dosefinding.files.scenarios import load_scenario, load_scenarios
+from dosefinding.simulation.pathways import pathways
 from dosefinding.simulation.simulate import check_study, simulate
-from dosefinding.trial.patients import parse_outcomes
+from dosefinding.trial.patients import Patients, parse_outcomes
 
 
 def book(arguments: Namespace) -> None:
@@ -22,12 +25,29 @@ def run(arguments: Namespace) -> None:
     print(f"Wrote {run_chapter(arguments.chapter, arguments.parameters, arguments.output)}")
 
 
-def next_dose(arguments: Namespace) -> None:
+def _trial(arguments: Namespace) -> tuple[Design, Patients]:
     design = load_design(arguments.design)
     if arguments.file:
-        patients = read_patients(arguments.file, design.layout, arguments.responses)
-    else:
-        patients = parse_outcomes(arguments.outcomes or "", design.layout)
+        return design, read_patients(arguments.file, design.layout, arguments.responses)
+    return design, parse_outcomes(arguments.outcomes or "", design.layout)
+
+
+def show_pathways(arguments: Namespace) -> None:
+    design, patients = _trial(arguments)
+    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
+    paths = pathways(design, patients, arguments.cohorts, scenario, group=arguments.group)
+    print(paths if arguments.table else paths.tree())
+
+
+def card(arguments: Namespace) -> None:
+    content = decision_card(load_design(arguments.design), arguments.up_to)
+    if arguments.output:
+        content.save(arguments.output)
+    print(f"Wrote {arguments.output}" if arguments.output else content)
+
+
+def next_dose(arguments: Namespace) -> None:
+    design, patients = _trial(arguments)
     if arguments.final:
         advice = design.select(patients, group=arguments.group)
     else:

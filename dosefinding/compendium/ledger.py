@@ -1,5 +1,6 @@
 """The reproduction ledger: a row for each published number, with ours and a verdict."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
@@ -8,7 +9,7 @@ import pandas as pd
 
 from dosefinding.compendium.published import Source, printed, published, sources
 from dosefinding.compendium.reproductions import REPRODUCTIONS
-from dosefinding.compendium.verdicts import VERDICTS, Ours, decimals, matches
+from dosefinding.compendium.verdicts import ELIMINATED, VERDICTS, Ours, decimals, matches
 from dosefinding.simulation.result import with_error
 from dosefinding.trial.markup import Shown
 
@@ -52,7 +53,9 @@ def _judge(source: Source, cell: str, text: str, ours: Ours) -> tuple[str, str]:
 
 
 def _as_text(ours: Ours, text: str) -> str:
-    digits = decimals(text)
+    if math.isnan(ours.value):
+        return ELIMINATED
+    digits = 0 if text == ELIMINATED else decimals(text)
     if ours.trials or ours.percent:
         digits = max(digits, 1)
     elif digits < 3 and not float(ours.value).is_integer():
@@ -73,11 +76,22 @@ def reproduce(name: str) -> Reproduction:
                 ours = value if isinstance(value, Ours) else Ours(float(value))
                 cell = " / ".join([*key, str(column)])
                 verdict, note = _judge(source, cell, text, ours)
-                rows.append((cell, float(text), ours.value, ours.se, verdict, note))
+                rows.append(
+                    (
+                        cell,
+                        math.nan if text == ELIMINATED else float(text),
+                        ours.value,
+                        ours.se,
+                        verdict,
+                        note,
+                    )
+                )
                 shown[column] = _as_text(ours, text) + _MARKS.get(verdict, "")
         beside[(*key, "published")], beside[(*key, "ours")] = texts, pd.Series(shown)
     columns = ["cell", "published", "ours", "se", "verdict", "note"]
     frame = pd.DataFrame(beside).T.rename_axis([*table.index.names, None])
+    if len(table.columns) == 1:  # a single column reads better with ours to its right
+        frame = pd.DataFrame(frame.to_numpy().reshape(-1, 2), table.index, ["published", "ours"])
     return Reproduction(source, pd.DataFrame(rows, columns=columns), frame)
 
 

@@ -93,15 +93,19 @@ def execute(
     notebook: Path, output: Path, parameters: Mapping[str, Any], folder: Path, progress: bool
 ) -> None:
     """Run a copy of the notebook, with ``folder`` as its working folder."""
+    import nbformat
     import papermill
 
+    content = nbformat.read(notebook, as_version=4)
+    if parameters:  # the paper's tables say nothing of a reader's own setting
+        content.cells = [cell for cell in content.cells if "paper" not in cell.metadata.get("tags", ())]
     logging.getLogger("papermill").setLevel(logging.ERROR)
     logging.getLogger("blib2to3").setLevel(logging.ERROR)
     output.parent.mkdir(parents=True, exist_ok=True)
     try:
         with own_kernel():
             papermill.execute_notebook(
-                notebook, output, dict(parameters), kernel_name="python3", cwd=folder, progress_bar=False,
+                content, output, dict(parameters), kernel_name="python3", cwd=folder, progress_bar=False,
                 stderr_file=sys.stderr if progress else None, log_output=False, request_save_on_cell_execute=False,
             )  # fmt: skip
     except papermill.PapermillExecutionError as error:

@@ -13,6 +13,7 @@ from dosefinding.simulation.result import Result
 from dosefinding.trial.arrays import Array
 
 VERDICTS = ("matches", "differs", "misprint", "reconstructed")
+ELIMINATED = "E"  # as a decision table prints it; ours is then NaN
 Recipes: TypeAlias = dict[str, Callable[[pd.DataFrame], Iterable[Any]]]  # by the name of a published table
 
 
@@ -53,6 +54,8 @@ def decimals(printed: str) -> int:
 
 def matches(printed: str, their_trials: int, ours: Ours) -> bool:
     """Whether the two lie within 3 standard errors of their difference, plus the printed rounding."""
+    if printed == ELIMINATED:
+        return math.isnan(ours.value)
     theirs, sd = float(printed), ours.sd
     if ours.percent and their_trials and ours.trials:
         # Pooled, so that a rate which one side never saw still has an error.

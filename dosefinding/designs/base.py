@@ -1,5 +1,6 @@
 """What all designs share: their size, the order of their phases, and the advice to a real trial."""
 
+import inspect
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -11,18 +12,22 @@ from pydantic import Field, model_validator
 
 from dosefinding.designs.conduct import advise
 from dosefinding.files.patients import read_patients
+from dosefinding.rules.goal import Goal
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.decisions import Assessment, Decisions, Rule, first_that_applies
+from dosefinding.trial.decisions import Assessment, Decisions, Rule, Step, first_that_applies
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.layout import Layout
-from dosefinding.trial.markup import html_block
+from dosefinding.trial.markup import Table, html_block
 from dosefinding.trial.patients import MOST_PATIENTS, Patients
+from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Count, Labelled, Number, require_length, require_rising
 
 PatientData: TypeAlias = str | Path | pd.DataFrame | Patients
 MOST_DOSES = 100
+UNLIMITED = MOST_PATIENTS  # the sample size of a design whose own rules always end the trial
+Size = Annotated[Count, Field(le=MOST_PATIENTS)]
 
 
 class Design(Labelled):
@@ -51,7 +56,7 @@ class Design(Labelled):
     doses: tuple[Annotated[Number, Field(ge=0)], ...] | None = None
     start: Count = 1
     cohort_size: Count = 3
-    max_patients: Annotated[Count, Field(le=MOST_PATIENTS)] = 30
+    max_patients: Size = 30
 
     @model_validator(mode="before")
     @classmethod
@@ -108,15 +113,57 @@ class Design(Labelled):
         """The design's own warnings about a decision."""
         return []
 
+    # What it says of itself, in reports and on a decision card.
+
+    def goal(self, scenario: Scenario) -> Goal:
+        """The doses that the design should find under a scenario, and those that overdose."""
+        raise InputError(f"{self.label} does not say which dose it seeks; give a goal")
+
+    def steps(self) -> list[Step]:
+        """The rules after each cohort, in words and in order of precedence."""
+        return [
+            Step("", inspect.cleandoc(type(self).__doc__ or "Apply the design's rules.").split("\n\n")[0])
+        ]
+
+    def selection_text(self) -> str:
+        """The final selection, in words."""
+        return "Select the dose that the rules would give next."
+
+    def opening_text(self) -> str:
+        """How the trial starts, in words."""
+        cohort = "patient" if self.cohort_size == 1 else f"cohort of {self.cohort_size}"
+        return f"Start at dose {self.start}. Decide after each {cohort}, from all the outcomes so far."
+
+    def all_steps(self) -> list[Step]:
+        """The steps, after the stop at the sample size if the design has one."""
+        bounded = self.max_patients < UNLIMITED
+        return [
+            Step(f"{self.max_patients} patients have been treated", "Stop, and select.")
+        ] * bounded + self.steps()
+
+    def decision_tables(self, up_to: int | None = None) -> list[Table]:
+        """The tables from which the trial can be run, if the design depends on counts alone."""
+        return []
+
+    def table_sizes(self, up_to: int) -> list[int]:
+        """The numbers of patients that whole cohorts can put on one dose."""
+        return list(range(self.cohort_size, up_to + self.cohort_size, self.cohort_size))
+
     # The one decision function, which conduct, simulation and enumeration all call.
 
     def decide_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
         """The next dose of every trial in a batch."""
         first = Rule("start", trials.current < 0, self.start - 1, "The trial starts at dose {dose}.")
         decisions = first_that_applies([first, *self.next_rules(trials, assessment)], trials.current.shape)
-        full = (trials.enrolled >= self.max_patients) & (decisions.dose >= 0)
-        text = f"The trial has reached its {self.max_patients} patients."
-        return decisions.overruled(Rule("sample size", full, NO_DOSE, text))
+        return decisions.overruled(
+            self.sample_size_rule((trials.enrolled >= self.max_patients) & (decisions.dose >= 0))
+        )
+
+    def sample_size_rule(self, applies: Array) -> Rule:
+        """The stop at ``max_patients``."""
+        return Rule(
+            "sample size", applies, NO_DOSE, f"The trial has reached its {self.max_patients} patients."
+        )
 
     def select_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
         """The final choice of every trial in a batch."""

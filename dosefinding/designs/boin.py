@@ -5,23 +5,27 @@ move one down or stay. A dose that is very probably above the target is eliminat
 doses. At the end, smooth the rates by isotonic regression and select the dose nearest the target.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import model_validator
 
 from dosefinding.designs.base import Design, observed_rate
+from dosefinding.designs.decision_tables import interval_table
 from dosefinding.rules.choice import highest
+from dosefinding.rules.goal import Goal
 from dosefinding.rules.intervals import Boundaries, prob_rate_exceeds, rate_exceeds
 from dosefinding.rules.isotonic import isotonic_mtd, smoothed_rates
 from dosefinding.rules.limits import below_first
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.decisions import SEEN, Assessment, Rule, Step
+from dosefinding.trial.markup import Table
+from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Count, OpenProbability
 
-_SEEN = "{tox} of {n} patients at dose {current} had toxicity"
 _ALL_ELIMINATED = "The lowest dose is eliminated as too toxic."
 
 
@@ -29,18 +33,35 @@ def interval_rules(trials: Trials, ceiling: Array, boundaries: Boundaries) -> li
     """BOIN's moves, among the doses up to each trial's ceiling."""
     current, n, tox = trials.current, trials.at_current(trials.n), trials.at_current(trials.tox)
     low, high = tox <= boundaries.escalate * n, tox >= boundaries.deescalate * n
-    is_low = f"{_SEEN}, at or below the boundary {boundaries.escalate:.3f}"
-    is_high = f"{_SEEN}, at or above the boundary {boundaries.deescalate:.3f}"
+    is_low = f"{SEEN}, at or below the boundary {boundaries.escalate:.3f}"
+    is_high = f"{SEEN}, at or above the boundary {boundaries.deescalate:.3f}"
     return [
         Rule("too toxic", ceiling < 0, NO_DOSE, _ALL_ELIMINATED),
         Rule(
-            "eliminate", current > ceiling, ceiling, _SEEN + ". It is eliminated: de-escalate to dose {dose}."
+            "eliminate", current > ceiling, ceiling, SEEN + ". It is eliminated: de-escalate to dose {dose}."
         ),
         Rule("escalate", low & (current < ceiling), current + 1, is_low + ": escalate."),
         Rule("stay", low, current, is_low + ", but no higher dose is open: stay."),
         Rule("de-escalate", high & (current > 0), current - 1, is_high + ": de-escalate."),
         Rule("stay", high, current, is_high + ", but there is no lower dose: stay."),
-        Rule("stay", True, current, _SEEN + ", between the boundaries: stay."),
+        Rule("stay", True, current, SEEN + ", between the boundaries: stay."),
+    ]
+
+
+def interval_steps(boundaries: Boundaries) -> list[Step]:
+    """The same moves in words."""
+    return [
+        Step("the lowest dose is eliminated", "Stop with no dose."),
+        Step("the current dose is eliminated", "Go to the highest dose that remains."),
+        Step(
+            f"the toxicity rate at the current dose is at most {boundaries.escalate:.3f}",
+            "Escalate, or stay if no higher dose is open.",
+        ),
+        Step(
+            f"that rate is {boundaries.deescalate:.3f} or more",
+            "De-escalate, or stay if this is the lowest dose.",
+        ),
+        Step("", "Stay at the current dose."),
     ]
 
 
@@ -115,3 +136,32 @@ class BOIN(Design):
             "p_tox_smoothed": np.where(eligible, smoothed_rates(n, tox, eligible), np.nan),
             "prob_overdose": np.where(n > 0, prob_rate_exceeds(self.target, n, tox), np.nan),
         }
+
+    def goal(self, scenario: Scenario) -> Goal:
+        return Goal.nearest_target(scenario.rates(self.layout)[0], self.target)
+
+    def decision_tables(self, up_to: int | None = None) -> list[Table]:
+        def table(cutoff: float) -> pd.DataFrame:
+            sizes = self.table_sizes(up_to or self.max_patients)
+            return interval_table(sizes, self.boundaries, partial(rate_exceeds, self.target, cutoff))
+
+        rows = table(self.elimination_cutoff)
+        if self.lowest_dose_cutoff is not None:
+            rows.loc["at the lowest dose, stop if toxicities ≥"] = table(self.lowest_dose_cutoff).iloc[2]
+        return [Table(rows, "At the current dose", "Otherwise stay. Elimination takes all higher doses too.")]
+
+    def steps(self) -> list[Step]:
+        lowest = f" ({self.lowest_dose_cutoff:g} at the lowest dose)" if self.lowest_dose_cutoff else ""
+        test = f"Pr(toxicity > {self.target:g}) exceeds {self.elimination_cutoff:g}{lowest}"
+        enough = Step(
+            f"the current dose has {self.stop_at} patients, and the rules below would stay",
+            "Stop, and select.",
+        )
+        eliminate = Step("", f"Eliminate a dose, with all above it, if it has 3 patients or more and {test}.")
+        return [eliminate, *[enough] * bool(self.stop_at), *interval_steps(self.boundaries)]
+
+    def selection_text(self) -> str:
+        return (
+            "Of the tried doses that remain, select the one whose isotonic "
+            f"toxicity rate is nearest {self.target:g}."
+        )

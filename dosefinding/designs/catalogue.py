@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dosefinding.designs.base import Design
 from dosefinding.designs.boin import BOIN
+from dosefinding.designs.boin12 import BOIN12
 from dosefinding.designs.crm import CRM
 from dosefinding.designs.efftox import EffTox
+from dosefinding.designs.expansion import ThreePlusThreeExpansion
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.uboin import UBOIN
 from dosefinding.files.documents import locate, read_document, write_document
 from dosefinding.trial.errors import InputError, suggest
 
-KINDS: dict[str, type[Design]] = {design.kind: design for design in (ThreePlusThree, CRM, BOIN, EffTox)}
+Kind = TypeVar("Kind", bound=Design)
+_DESIGNS = (ThreePlusThree, ThreePlusThreeExpansion, CRM, BOIN, EffTox, UBOIN, BOIN12)
+KINDS: dict[str, type[Design]] = {design.kind: design for design in _DESIGNS}
 
 
 def design_from(settings: Mapping[str, Any]) -> Design:
@@ -38,3 +43,11 @@ def load_design(name: str | Path) -> Design:
 def save_design(design: Design, path: str | Path) -> None:
     """Write a design file, with every setting spelt out, that :func:`load_design` reads back."""
     write_document(Path(path), {"design": design.kind} | design.model_dump(mode="json"))
+
+
+def load_as(kind: type[Kind], name: str | Path) -> Kind:
+    """:func:`load_design`, where only one kind of design will do."""
+    design = load_design(name)
+    if not isinstance(design, kind):
+        raise InputError(f"'{name}' is a design of kind {design.kind}, but {kind.kind} is needed here")
+    return design

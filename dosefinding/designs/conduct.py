@@ -9,7 +9,6 @@ from dosefinding.trial.advice import Advice
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions
-from dosefinding.trial.errors import InputError
 from dosefinding.trial.patients import Patients
 
 if TYPE_CHECKING:
@@ -19,9 +18,7 @@ if TYPE_CHECKING:
 def advise(design: "Design", patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
     """The next dose or, if ``final``, the selection, for one subgroup if the design has them."""
     layout = design.layout
-    if layout.groups and group is None:
-        raise InputError(f"say which subgroup the advice is for: group is one of {', '.join(layout.groups)}")
-    view = _View(design, Trials.of(patients), () if group is None else (layout.group_index(group),))
+    view = _View(design, Trials.of(patients), layout.group_position(group))
     trial, assessment = view.trial, design.assess(view.trial, precise=True)
     onward, chosen = design.decide_batch(trial, assessment), design.select_batch(trial, assessment)
     decisions = chosen if final else onward
@@ -69,6 +66,7 @@ class _View:
 
     def __init__(self, design: "Design", trial: Trials, group: tuple[int, ...]) -> None:
         self.design, self.trial, self.group = design, trial, group
+        self.seen = trial.binary(design.layout)
 
     def of(self, values: Array) -> Array:
         return values[self.group][..., 0]
@@ -76,7 +74,7 @@ class _View:
     def reason(self, decisions: Decisions, dose: int) -> tuple[str, str]:
         rule, trial, label = (
             decisions.rules[int(self.of(decisions.rule))],
-            self.trial,
+            self.seen,
             self.design.layout.dose_label,
         )
         n, tox = self.of(trial.at_current(trial.n)), self.of(trial.at_current(trial.tox))
@@ -85,11 +83,11 @@ class _View:
         )
 
     def table(self, assessment: Assessment) -> pd.DataFrame:
-        layout, trial = self.design.layout, self.trial
+        layout, trial = self.design.layout, self.seen
         counts = {"patients": trial.n, "toxicities": trial.tox}
         if layout.uses_efficacy:
             counts["responses"] = trial.eff
-        columns = counts | self.design.columns(trial, assessment) | {"admissible": assessment.admissible}
+        columns = counts | self.design.columns(self.trial, assessment) | {"admissible": assessment.admissible}
         amounts = {"amount": [f"{amount:g}" for amount in layout.amounts]} if layout.amounts else {}
         table = pd.DataFrame(amounts | {name: self.of(values) for name, values in columns.items()})
         return table.set_axis(layout.dose_labels())
@@ -97,7 +95,7 @@ class _View:
     def cautions(self, assessment: Assessment, dose: int, final: bool) -> list[str]:
         own = Assessment(
             self.of(assessment.admissible),
-            {name: self.of(values) for name, values in assessment.values.items()},
+            {name: self.of(values) for name, values in assessment.values.items() if values.ndim > 1},
             assessment.error,
         )
         return self.design.cautions(self.trial, own, dose, final)
@@ -115,8 +113,10 @@ def _unfinished_cohort(design: "Design", patients: Patients) -> list[str]:
 
 
 def _above_heavy_toxicity(view: _View, dose: int) -> list[str]:
-    n, tox = view.of(view.trial.n)[:dose], view.of(view.trial.tox)[:dose]
+    layout, n, tox = view.design.layout, view.of(view.seen.n), view.of(view.seen.tox)
     return [
-        f"Dose {dose + 1} lies above dose {lower + 1}, where {tox[lower]} of {n[lower]} patients had toxicity."
-        for lower in np.flatnonzero((tox >= 2) & (2 * tox >= n))
+        f"Dose {layout.dose_label(dose)} lies above dose {layout.dose_label(lower)}, where {tox[lower]} of "
+        f"{n[lower]} patients had toxicity."
+        for lower in np.flatnonzero((tox >= 2) & (2 * tox >= n)).tolist()
+        if layout.above(lower)[dose]
     ]

@@ -18,11 +18,13 @@ from dosefinding.inference.grid import share_above, weighted_quantiles
 from dosefinding.models.crm import CRMModel, CurveGrid
 from dosefinding.rules.choice import closest
 from dosefinding.rules.close_calls import equally_near, near_cutoff
+from dosefinding.rules.goal import Goal
 from dosefinding.rules.limits import below_first, no_skipping_up, up_to
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.decisions import Assessment, Rule, Step
 from dosefinding.trial.errors import InputError
+from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Number, OpenProbability, Positive, Settings
 
 _TOLERANCE = 0.001  # above the error of a real decision's grid
@@ -202,3 +204,35 @@ class CRM(Design):
                 what = f"Pr(toxicity > {rule.limit:g})"
                 cautions += near_cutoff(assessment[name], rule.cutoff, matters, _TOLERANCE, what)
         return cautions
+
+    def goal(self, scenario: Scenario) -> Goal:
+        return Goal.nearest_target(scenario.rates(self.layout)[0], self.target)
+
+    def steps(self) -> list[Step]:
+        estimate = (
+            "at the posterior mean of the parameters"
+            if self.estimate == "plug-in"
+            else "by its posterior mean"
+        )
+        reach = {"no-skipping": "the highest dose tried", "one-level": "the current dose"}.get(
+            self.escalation
+        )
+        limits = f" Go at most one level above {reach}." if reach else ""
+        limits += (
+            " Do not escalate while the rate observed at the current dose exceeds the target." * self.coherent
+        )
+        return [
+            Step(
+                "",
+                f"Fit the {self.model} model to all patients, and estimate each dose's toxicity {estimate}.",
+            ),
+            *[Step(f"at the lowest dose {self.safety_stop}", "Stop with no dose.")] * bool(self.safety_stop),
+            *[
+                Step(
+                    "",
+                    f"Bar each dose at which {self.overdose_control}. If all are barred, stop with no dose.",
+                )
+            ]
+            * bool(self.overdose_control),
+            Step("", f"Give the dose whose estimate is nearest {self.target:g}.{limits}"),
+        ]

@@ -19,12 +19,14 @@ from dosefinding.priors.efftox import Elicited, solve_prior, summarise_prior
 from dosefinding.rules.choice import best, dose_column
 from dosefinding.rules.close_calls import near_cutoff, near_tie
 from dosefinding.rules.contour import Contour
+from dosefinding.rules.goal import Goal
 from dosefinding.rules.limits import next_untried, no_skipping_down, no_skipping_up
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.decisions import Assessment, Rule, Step
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.layout import Layout
+from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Number, OpenProbability, require_length
 
 _TOLERANCE = 0.003  # the accuracy promised for a real decision's probabilities
@@ -166,4 +168,25 @@ class EffTox(Design):
         return [
             f"Dose {dose + 1} is acceptable only because this prior lets toxicity fall with dose. If toxicity must "
             f"rise (positive_slope), the chance that it is too toxic is {too_toxic:.3f}, and it is barred."
+        ]
+
+    def goal(self, scenario: Scenario) -> Goal:
+        tox, eff = scenario.rates(self.layout)
+        return Goal.within_limits(
+            self.contour.desirability(eff, tox), tox, self.tox_limit, eff, self.eff_limit
+        )
+
+    def steps(self) -> list[Step]:
+        tests = (
+            f"Pr(toxicity < {self.tox_limit:g}) exceeds {self.tox_cutoff:g} and "
+            f"Pr(efficacy > {self.eff_limit:g}) exceeds {self.eff_cutoff:g}"
+        )
+        exempt = (
+            " The dose just above the highest tried need pass only the first test." * self.exempt_next_untried
+        )
+        direction = "when escalating" if self.skip_down else "in either direction"
+        return [
+            Step("", f"Fit the joint model to all patients. A dose is acceptable if {tests}.{exempt}"),
+            Step(f"no dose is acceptable without skipping an untried one {direction}", "Stop with no dose."),
+            Step("", "Of those that are, give the most desirable at the posterior mean rates."),
         ]

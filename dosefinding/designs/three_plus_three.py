@@ -6,18 +6,20 @@ one in six. A dose with two or more is too toxic, and is never given again, nor 
 
 from typing import Any, ClassVar, Literal, Self
 
+import numpy as np
+import pandas as pd
 from pydantic import model_validator
 
-from dosefinding.designs.base import Design, observed_rate
+from dosefinding.designs.base import UNLIMITED, Design, Size, observed_rate
 from dosefinding.rules.choice import dose_column, highest
+from dosefinding.rules.goal import Goal
 from dosefinding.rules.limits import below_first
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials, at_dose
-from dosefinding.trial.decisions import Assessment, Rule
+from dosefinding.trial.decisions import SEEN, Assessment, Rule, Step
 from dosefinding.trial.errors import InputError
-from dosefinding.trial.settings import Count
-
-_SEEN = "{tox} of {n} patients at dose {current} had toxicity"
+from dosefinding.trial.markup import Table
+from dosefinding.trial.scenario import Scenario
 
 
 class ThreePlusThree(Design):
@@ -40,7 +42,7 @@ class ThreePlusThree(Design):
     variant: Literal["a", "b", "protocol"] = "protocol"
     deescalate: bool = True
     six_at_mtd: bool = True
-    max_patients: Count = 600  # no limit: six a dose end the trial first
+    max_patients: Size = UNLIMITED
 
     @model_validator(mode="before")
     @classmethod
@@ -72,14 +74,14 @@ class ThreePlusThree(Design):
         return [
             Rule("too toxic", ceiling < 0, NO_DOSE, "The lowest dose is too toxic."),
             Rule(
-                "MTD found", too_toxic & confirmed, NO_DOSE, _SEEN + ", and a lower dose has already passed."
+                "MTD found", too_toxic & confirmed, NO_DOSE, SEEN + ", and a lower dose has already passed."
             ),
-            Rule("de-escalate", too_toxic, ceiling, _SEEN + ". It is closed: de-escalate to dose {dose}."),
+            Rule("de-escalate", too_toxic, ceiling, SEEN + ". It is closed: de-escalate to dose {dose}."),
             Rule("fill cohort", (n < 6) & (n != 3), current, "The cohort at dose {current} is not complete."),
-            Rule("escalate", passed & (current < ceiling), current + 1, _SEEN + ": escalate."),
-            Rule("past the top", past_top, NO_DOSE, _SEEN + ", and there is no higher dose."),
-            Rule("three more", needs_six, current, _SEEN + ": treat three more there."),
-            Rule("MTD found", True, NO_DOSE, _SEEN + ", and the rules allow no escalation."),
+            Rule("escalate", passed & (current < ceiling), current + 1, SEEN + ": escalate."),
+            Rule("past the top", past_top, NO_DOSE, SEEN + ", and there is no higher dose."),
+            Rule("three more", needs_six, current, SEEN + ": treat three more there."),
+            Rule("MTD found", True, NO_DOSE, SEEN + ", and the rules allow no escalation."),
         ]
 
     def final_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
@@ -106,3 +108,45 @@ class ThreePlusThree(Design):
                 f"Dose {dose + 1} has {tox[dose]} toxicities and can no longer pass: consider closing it."
             )
         return cautions
+
+    def goal(self, scenario: Scenario) -> Goal:
+        """3+3 names no target. It is judged on finding the highest dose whose rate is at most a third."""
+        tox, eff = scenario.rates(self.layout)
+        return Goal.within_limits(np.arange(self.n_doses), tox, 1 / 3, eff, 0)
+
+    def decision_tables(self, up_to: int | None = None) -> list[Table]:
+        middle, words = self.replace(n_doses=3, doses=None, start=1), {"MTD found": "stop: the MTD"}
+        rules = {
+            n: [middle.decide(f"1NNN 2{'T' * tox}{'N' * (n - tox)}").rule for tox in range(n + 1)]
+            for n in (3, 6)
+        }
+        if not self.deescalate:
+            words = {"MTD found": "stop, and select"}
+        table = pd.DataFrame(
+            {f"{n} patients": pd.Series(column).replace(words) for n, column in rules.items()}
+        )
+        note = "For a dose with untried doses above it and three patients at the dose below."
+        return [Table(table.rename_axis(columns="toxicities"), "At the current dose", note)]
+
+    def steps(self, found: str = "Stop: that dose is the MTD.") -> list[Step]:
+        closes = "2 of 3, or 3 of 6," if self.variant == "b" else "2 or more"
+        enough = "six patients" if self.deescalate else "been tried"
+        top = found if self.variant == "protocol" else "Stop with no dose."
+        return [
+            Step("the current dose does not have 3 or 6 patients", "Complete its cohort."),
+            Step(f"{closes} had toxicity at the lowest dose", "Stop with no dose."),
+            Step(f"{closes} had toxicity, and the dose below has {enough}", "Step down. " + found),
+            Step(
+                f"{closes} had toxicity", "Close this dose and all above it. Treat three at the dose below."
+            ),
+            Step("0 of 3, or at most 1 of 6, had toxicity, and the next dose is open", "Escalate."),
+            *[Step("0 of 3, or at most 1 of 6, had toxicity at the top dose", top)]
+            * (self.variant != "protocol"),
+            Step(
+                f"{'0 or 1' if self.six_at_mtd else '1'} of 3 had toxicity", "Treat three more at this dose."
+            ),
+            Step("", "The current dose has passed. " + found),
+        ]
+
+    def selection_text(self) -> str:
+        return "Select the MTD, if there is one."

@@ -1,10 +1,12 @@
 """Tables and figures in one house style."""
 
 from dosefinding.display.estimates import plot_advice, plot_intervals, plot_lines
-from dosefinding.display.results import plot_scenarios, plot_selection, plot_trial
+from dosefinding.display.results import plot_scenarios, plot_scores, plot_selection, plot_trial
 from dosefinding.display.style import panels, use_house_style
-from dosefinding.display.tables import Table, selection_table
+from dosefinding.display.tables import score_table, selection_table
 from dosefinding.display.trade_off import plot_contours
+from dosefinding.display.tree import plot_pathways
+from dosefinding.trial.markup import Table
 
 __all__ = [
     "Table",
@@ -13,9 +15,12 @@ __all__ = [
     "plot_contours",
     "plot_intervals",
     "plot_lines",
+    "plot_pathways",
     "plot_scenarios",
+    "plot_scores",
     "plot_selection",
     "plot_trial",
+    "score_table",
     "selection_table",
     "use_house_style",
 ]

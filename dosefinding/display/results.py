@@ -6,7 +6,20 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dosefinding.display.style import EFFICACY, GREY, HATCHES, INK, SERIES, TOXICITY, as_text, finish, panels
+from dosefinding.designs.base import Design
+from dosefinding.display.style import (
+    EFFICACY,
+    GREY,
+    HATCHES,
+    INK,
+    SERIES,
+    TOXICITY,
+    as_text,
+    finish,
+    panels,
+    series_style,
+)
+from dosefinding.simulation.comparison import Comparison
 from dosefinding.simulation.result import Result
 from dosefinding.trial.patients import Patients
 from dosefinding.trial.scenario import Scenario
@@ -70,4 +83,35 @@ def plot_trial(trials: Mapping[str, Patients]) -> Figure:
             panel.plot(place[eff > 0], level[eff > 0] - 0.14 * (tox[eff > 0] > 0), linestyle="", **EFFICACY)
         panel.set(yticks=range(1, patients.layout.doses + 1), ylim=(0.5, patients.layout.doses + 0.5))
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return finish(figure)
+
+
+def plot_scores(comparisons: Mapping[str, Comparison], judge: Design) -> Figure:
+    """Each design's three :meth:`Result.scores` in each scenario, by the goal of ``judge``, with 95% intervals."""
+    titles = {
+        "correct": "correct selection (%)",
+        "at_best": "patients at the best dose",
+        "overdosed": "patients overdosed",
+    }
+    figure, axes = panels(list(titles.values()), "", "", height=0.26 * len(comparisons) + 0.7)
+    for row, comparison in enumerate(comparisons.values()):
+        for position, (name, result) in enumerate(comparison.results.items()):
+            scores, place = (
+                result.scores(judge.goal(result.scenario)),
+                row + (position / len(comparison.results) - 0.35) / 2,
+            )
+            for panel, key in zip(axes, titles, strict=True):
+                value, se = result.mean(scores[key])
+                panel.errorbar(
+                    value,
+                    place,
+                    xerr=1.96 * se,
+                    linestyle="",
+                    clip_on=False,
+                    label=as_text(name),
+                    **series_style(position),
+                )
+    axes[0].set_yticks(range(len(comparisons)), map(as_text, comparisons))
+    for panel in axes:
+        panel.set(xlim=(0, None), ylim=(len(comparisons) - 0.5, -0.5))
     return finish(figure)

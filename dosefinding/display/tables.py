@@ -1,25 +1,13 @@
-"""Tables with a caption, which show alike in the book, in Jupyter and in a terminal."""
+"""Tables of simulated results."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 
-from dosefinding.simulation.result import Result
-from dosefinding.trial.markup import Shown
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Table(Shown):
-    """A DataFrame with a caption above it and a note beneath."""
-
-    frame: pd.DataFrame
-    caption: str = ""
-    note: str = ""
-    digits: int = 2
-
-    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
-        return self.caption, self.frame, (self.note,) if self.note else (), self.digits
+from dosefinding.designs.base import Design
+from dosefinding.simulation.comparison import Comparison
+from dosefinding.simulation.result import Result, mean_over_trials
+from dosefinding.trial.markup import Table
 
 
 def selection_table(results: Mapping[str, Result] | Mapping[tuple[str, str], Result], caption: str) -> Table:
@@ -32,3 +20,20 @@ def selection_table(results: Mapping[str, Result] | Mapping[tuple[str, str], Res
         )
     methods = dict.fromkeys(result.method for result in results.values())
     return Table(pd.DataFrame(rows).T.rename_axis(columns="level"), caption, " ".join(methods))
+
+
+def score_table(comparisons: Mapping[str, Comparison], judge: Design, figure: str, caption: str) -> Table:
+    """A row a scenario and a column a design: one of :meth:`Result.scores`, by the goal of ``judge``.
+
+    The last columns are the first design's paired differences from the others.
+    """
+    rows = {}
+    for label, comparison in comparisons.items():
+        first, *others = comparison.results
+        goal = judge.goal(comparison[first].scenario)
+        scores = {
+            name: result.scores(goal)[figure].astype(float) for name, result in comparison.results.items()
+        }
+        scores |= {f"{first} less {name}": scores[first] - scores[name] for name in others}
+        rows[label] = {name: mean_over_trials(values).format() for name, values in scores.items()}
+    return Table(pd.DataFrame(rows).T, caption, f"{comparison[first].method} Differences are paired.")

@@ -9,7 +9,6 @@ import numpy as np
 
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.decisions import Decisions
 
 
 @cache
@@ -43,15 +42,15 @@ class Branches:
     trials: Trials
 
 
-def branch(trials: Trials, decisions: Decisions, size: int) -> Branches:
-    """Grow each trial that goes on by every dose that it may give and every outcome of a cohort."""
-    tox_levels, eff_levels, doses, _ = trials.counts.shape
+def branch(trials: Trials, chances: Array, size: int, group: tuple[int, ...] = ()) -> Branches:
+    """Grow each trial by every dose with a chance [dose, trial], and every outcome of a cohort of that subgroup."""
+    tox_levels, eff_levels = trials.counts.shape[:2]
     ways = cohort_outcomes(size, tox_levels * eff_levels)
-    chances = decisions.probabilities(doses)
     parent, dose = (np.repeat(index, len(ways)) for index in np.nonzero(chances.T))
     way = np.tile(np.arange(len(ways)), len(parent) // len(ways))
-    counts = trials.counts.take(parent, axis=-1)
-    place = dose * len(parent) + np.arange(len(parent))
+    counts, current = trials.counts.take(parent, axis=-1), trials.current.take(parent, axis=-1)
+    current[group] = dose
+    place = (sum(group) * len(chances) + dose) * len(parent) + np.arange(len(parent))
     for category, added in zip(counts.reshape(tox_levels * eff_levels, -1), ways.T, strict=True):
         category[place] += added.take(way)
-    return Branches(parent, dose, chances[dose, parent], way, Trials(counts, dose.astype(np.int16)))
+    return Branches(parent, dose, chances[dose, parent], way, Trials(counts, current))

@@ -46,10 +46,10 @@ def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> 
         visited += (len(trials) - len(stopped)) * count_outcomes(size, joint[0].size)
         if visited > limit:
             raise InputError(
-                f"exact enumeration of {design.label} passes {limit:,} states at patient {enrolled} of "
-                f"{design.max_patients}; use simulate, or raise max_states"
+                f"exact enumeration of {design.label} passes {limit:,} states at patient {enrolled}; "
+                "use simulate, or raise max_states"
             )
-        branches = branch(trials, decisions, size)
+        branches = branch(trials, decisions.probabilities(layout.doses), size)
         chance = chance[branches.parent] * branches.dose_chance
         chance *= outcome_chances(joint, size)[branches.dose, branches.way]
         example, state = distinct_columns(branches.trials.counts, branches.trials.current)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from dosefinding.designs.base import Design
 from dosefinding.rules.choice import dose_column
+from dosefinding.rules.goal import Goal
 from dosefinding.simulation.records import Records
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
@@ -64,7 +65,7 @@ class Result(Shown):
 
     @cached_property
     def _ended(self) -> Trials:
-        return Trials(self.records.counts, self.records.selected)
+        return Trials(self.records.counts, self.records.selected).binary(self.design.layout)
 
     def per_trial(self, figure: str) -> Array:
         """Each trial's "selection" (100 or 0), "patients", "toxicities" or "responses": [(group,) dose, trial]."""
@@ -72,6 +73,19 @@ class Result(Shown):
             choices = np.roll(dose_column(self.design.layout.doses + 1) - 1, -1)
             return (self.records.selected[..., None, :] == choices) * np.int8(100)
         return getattr(self._ended, {"patients": "n", "toxicities": "tox", "responses": "eff"}[figure])
+
+    def scores(self, goal: Goal | None = None) -> dict[str, Array]:
+        """Each trial's "correct" selection (100 or 0), and its patients "at_best" and "overdosed".
+
+        The arrays are [(group,) trial]. The goal is by default the design's own.
+        """
+        goal = goal or self.design.goal(self.scenario)
+        best, patients = goal.best[..., None], self.per_trial("patients")
+        return {
+            "correct": (self.per_trial("selection") * best).sum(axis=-2),
+            "at_best": (patients * best[..., :-1, :]).sum(axis=-2),
+            "overdosed": (patients * goal.overdose[..., None]).sum(axis=-2),
+        }
 
     def mean(self, values: Array) -> Estimate:
         """The mean of any figure whose last axis is the trial."""

@@ -47,6 +47,13 @@ class Trials:
         """The trials at the given positions."""
         return type(self)(self.counts.take(trials, axis=-1), self.current.take(trials, axis=-1))
 
+    def binary(self, layout: Layout) -> "Trials":
+        """The same trials, with ordinal outcomes cut at the levels that count as toxicity and as response."""
+        if not layout.ordinal:
+            return self
+        counts = np.add.reduceat(self.counts, [0, layout.tox_from], axis=0, dtype=np.int16)
+        return Trials(np.add.reduceat(counts, [0, layout.eff_from], axis=1, dtype=np.int16), self.current)
+
     @cached_property
     def n(self) -> Array:
         """Patients at each dose."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from dosefinding.trial.arrays import NO_DOSE, Array
 
+SEEN = "{tox} of {n} patients at dose {current} had toxicity"
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -41,6 +43,20 @@ class Rule(NamedTuple):
     dose: Array | int
     text: str
     weights: Array | None = None
+
+
+class Step(NamedTuple):
+    """A rule in the words of a protocol. One without a condition is always carried out."""
+
+    condition: str
+    action: str
+
+    def __str__(self) -> str:
+        return (
+            f"If {self.condition}: {self.action[0].lower()}{self.action[1:]}"
+            if self.condition
+            else self.action
+        )
 
 
 @dataclass(frozen=True)

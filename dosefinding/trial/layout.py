@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError, suggest
 
 Dose = int | tuple[int, ...]
@@ -15,7 +17,8 @@ class Layout:
     """What a design expects of its patients and scenarios.
 
     ``grid`` holds the number of levels of each agent; pairs are numbered row by row. A design that
-    ignores efficacy has one efficacy level.
+    ignores efficacy has one efficacy level. ``tox_from`` and ``eff_from`` are the lowest levels that count
+    as a toxicity and as a response.
     """
 
     grid: tuple[int, ...]
@@ -23,6 +26,16 @@ class Layout:
     groups: tuple[str, ...] = ()
     tox_levels: int = 2
     eff_levels: int = 1
+    tox_from: int = 1
+    eff_from: int = 1
+
+    def __post_init__(self) -> None:
+        for name, level, levels in (
+            ("tox", self.tox_from, self.tox_levels),
+            ("eff", self.eff_from, self.eff_levels),
+        ):
+            if level >= max(levels, 2):
+                raise InputError(f"{name}_from: there is no level {level}; the levels are 0 to {levels - 1}")
 
     @property
     def doses(self) -> int:
@@ -36,6 +49,22 @@ class Layout:
     @property
     def uses_efficacy(self) -> bool:
         return self.eff_levels > 1
+
+    @property
+    def ordinal(self) -> bool:
+        return max(self.tox_levels, self.eff_levels) > 2
+
+    def above(self, dose: int) -> Array:
+        """Which other doses have at least as much of every agent."""
+        levels = np.indices(self.grid).reshape(len(self.grid), -1)
+        return (levels >= levels[:, [dose]]).all(axis=0) & (np.arange(self.doses) != dose) & (dose >= 0)
+
+    def outcome_text(self, counts: Array) -> str:
+        """A cohort's counts [toxicity, efficacy] as letters such as NNT or, if ordinal, as T0E2 T1E0."""
+        outcomes = [outcome for outcome, count in np.ndenumerate(counts) for _ in range(count)]
+        if self.ordinal:
+            return " ".join(f"T{tox}E{eff}" for tox, eff in outcomes)
+        return "".join("NETB"[2 * tox + eff] for tox, eff in outcomes)
 
     def dose_index(self, levels: tuple[int, ...]) -> int:
         """The position, from 0, of a level or a pair of levels."""
@@ -83,3 +112,11 @@ class Layout:
         if text.isdecimal() and 1 <= int(text) <= len(names) and not any(map(str.isdecimal, names)):
             return int(text) - 1
         raise InputError(f"unknown subgroup '{group}'; {suggest(group, self.groups)}")
+
+    def group_position(self, group: object) -> tuple[int, ...]:
+        """The index that picks one subgroup out of an array; empty in a design without subgroups."""
+        if self.groups and group is None:
+            raise InputError(
+                f"say which subgroup the advice is for: group is one of {', '.join(self.groups)}"
+            )
+        return () if group is None else (self.group_index(group),)

@@ -1,8 +1,27 @@
 """The HTML of a table, shared by everything that shows in Jupyter. All text is escaped."""
 
+from dataclasses import dataclass
 from html import escape
 
 import pandas as pd
+
+_PAGE_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 52em; margin: 2em auto; padding: 0 1em; }
+table { border-collapse: collapse; font-size: 0.85em; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.2em 0.6em; border-bottom: 1px solid #ddd; text-align: right; }
+tbody th { text-align: left; vertical-align: top; font-weight: 500; }
+tr, figure { break-inside: avoid; }
+img { max-width: 100%; }
+.dosefinding-heading { font-weight: 600; margin: 1.4em 0 0.3em; break-after: avoid; }
+.dosefinding-note { font-size: 0.85em; color: #555; margin: 0.3em 0; }
+"""
+
+
+def html_page(title: str, body: str) -> str:
+    """A whole page that needs no other file. ``body`` is HTML."""
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    head += f"<title>{escape(title)}</title><style>{_PAGE_STYLE}</style>"
+    return f'<!doctype html><html lang="en"><head>{head}</head><body><h1>{escape(title)}</h1>{body}</body></html>'
 
 
 def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
@@ -36,3 +55,29 @@ class Shown:
 
     def _repr_html_(self) -> str:
         return html_block(*self._block())
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Table(Shown):
+    """A DataFrame with a caption above it and a note beneath."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    note: str = ""
+    digits: int = 2
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        return self.caption, self.frame, (self.note,) if self.note else (), self.digits
+
+
+@dataclass(frozen=True, repr=False)
+class Preformatted:
+    """Text whose layout matters."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="dosefinding" style="line-height:1.2;overflow-x:auto">{escape(self.text)}</pre>'

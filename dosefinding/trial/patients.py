@@ -59,7 +59,7 @@ def parse_outcomes(text: str, layout: Layout) -> Patients:
     rows: list[Patient] = []
     rest = text.upper().strip()
     position = cohort = 0
-    if rest and max(layout.tox_levels, layout.eff_levels) > 2:
+    if rest and layout.ordinal:
         raise InputError("an outcome string cannot describe ordinal outcomes; give a table of patients")
     if rest and layout.groups:
         raise InputError("an outcome string has no subgroups; give a table of patients with a 'group' column")

@@ -95,6 +95,13 @@ class Scenario(Labelled):
             return fgm_joint(tox, eff, self.association)
         return tox[..., :, None] * eff[..., None, :]
 
+    def rates(self, layout: Layout) -> tuple[Array, Array]:
+        """The chances [(group,) dose] of what a design counts as toxicity, and as a response."""
+        joint = self.joint(layout)
+        return joint[..., layout.tox_from :, :].sum(axis=(-2, -1)), joint[..., layout.eff_from :].sum(
+            axis=(-2, -1)
+        )
+
     def _margin_for(self, outcome: str, layout: Layout, levels: int) -> Array:
         margin = self.margin(outcome)
         place = f"scenario '{self.name}'" if self.name else "the scenario"

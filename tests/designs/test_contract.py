@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosefinding import InputError, load_design, save_design, simulate, simulate_trial
+from dosefinding import InputError, load_design, pathways, save_design, simulate, simulate_trial
 from dosefinding.designs.catalogue import KINDS
 from dosefinding.trial.patients import Patient, Patients
 from tests.examples import DESIGNS, groups_of, histories, same_trials, scenario_for, small
@@ -83,6 +83,21 @@ def test_results_add_up_and_do_not_depend_on_the_number_of_trials(design):
     assert many.selection_se.shape == many.selection.shape
     assert "<table" in many._repr_html_() and "<table" in design._repr_html_()
     json.dumps(many.to_dict(), allow_nan=False)
+
+
+def test_pathways_are_the_designs_own_advice(design):
+    group = groups_of(design)[0]
+    paths = pathways(design, "", 1, scenario_for(design), group=group)
+    assert paths.table["probability"].sum() == pytest.approx(1)
+    start = design.layout.dose_index(tuple(np.atleast_1d(design.start)))
+    quiet = Patients(design.layout, (Patient(start, 0),) * design.cohort_size)
+    assert str(design.decide(quiet, group=group).dose or "stop") in paths.table["then"].iloc[0]
+
+
+def test_a_design_describes_itself_and_its_goal(design):
+    assert not design.all_steps()[-1].condition and design.selection_text().endswith(".")
+    assert design.goal(scenario_for(design)).best.any(axis=-1).all()
+    assert design.goal(scenario_for(design, tox=(0.95, 0.99))).best[..., -1].all()
 
 
 def test_one_trial_can_be_replayed(design):

@@ -5,7 +5,7 @@ from dosefinding import BOIN, InputError, Scenario, compare, exact, load_design,
 from dosefinding.simulation.latent import LatentPatients, Trait
 from tests.examples import same_trials, scenario_for
 
-TRUTH = Scenario(tox=[0.05, 0.15, 0.3, 0.45, 0.6])
+TRUTH = Scenario(tox=[0.05, 0.15, 0.3, 0.45, 0.6], eff=[0.2, 0.4, 0.5, 0.5, 0.5], association=1)
 
 
 @pytest.mark.parametrize("name", ["boin", "efftox-prostate"])
@@ -39,9 +39,16 @@ def test_outcomes_have_the_scenarios_correlation():
     assert seen == pytest.approx(truth.joint(design.layout)[0], abs=0.008)
 
 
-@pytest.mark.parametrize(("name", "patients"), [("three-plus-three-b", 30), ("boin", 30), ("crm", 14)])
+@pytest.mark.parametrize(
+    ("name", "patients"),
+    [("three-plus-three-b", 30), ("boin", 30), ("crm", 14), ("boin12", 12), ("uboin", 15)],
+)
 def test_simulation_agrees_with_enumeration(name, patients):
-    design = load_design(name).replace(max_patients=patients)
+    randomised = {
+        "boin12": {"ties": "random", "start": 2},
+        "uboin": {"allocation": "adaptive", "stage_one_size": 6},
+    }
+    design = load_design(name).replace(max_patients=patients, **randomised.get(name, {}))
     simulated, truth = simulate(design, TRUTH, 40_000), exact(design, TRUTH)
     assert ((simulated.selection - truth.selection).abs() <= 4 * simulated.selection_se + 0.01).all()
     assert ((simulated.patients - truth.patients).abs() <= 4 * simulated.patients_se + 0.001).all()

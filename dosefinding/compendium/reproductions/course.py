@@ -8,7 +8,7 @@ import pandas as pd
 from dosefinding.compendium.published import published
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_selection
-from dosefinding.designs.catalogue import load_design
+from dosefinding.designs.catalogue import load_as, load_design
 from dosefinding.designs.efftox import EffTox
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.priors.efftox import Elicited
@@ -21,9 +21,7 @@ INTERVAL_PRIOR = (0.3, 0.7)  # not printed; the beta prior of weight 1 that give
 
 
 def _efftox(name: str) -> EffTox:
-    design = load_design(name)
-    assert isinstance(design, EffTox)
-    return design
+    return load_as(EffTox, name)
 
 
 def elicited(trial: str) -> Elicited:

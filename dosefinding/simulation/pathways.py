@@ -1,0 +1,206 @@
+"""Dose-transition pathways: what a design would advise after every outcome of the next few cohorts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.designs.base import Design, PatientData
+from dosefinding.files.patients import read_patients
+from dosefinding.inference.distinct import distinct_columns
+from dosefinding.simulation.branching import branch, cohort_outcomes, count_outcomes, outcome_chances
+from dosefinding.simulation.simulate import check_study
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.markup import Preformatted, Shown
+from dosefinding.trial.scenario import Scenario
+
+MOST_COHORTS, MOST_PATHS = 12, 20_000
+STICKS, ESCALATES = "sticks", "escalates after toxicity"
+
+
+@dataclass
+class Node:
+    """A cohort (none at the root), and the advice after it."""
+
+    dose: str = ""
+    outcome: str = ""
+    probability: float = 1.0
+    advice: str = ""
+    next_dose: int = -1  # the likeliest, as a position
+    flags: tuple[str, ...] = ()
+    children: list["Node"] = field(default_factory=list)
+
+    def paths(self) -> Iterator[list["Node"]]:
+        """Each chain of cohorts from here to a leaf."""
+        for child in self.children:
+            for rest in child.paths() if child.children else [[]]:
+                yield [child, *rest]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Pathways(Shown):
+    """The pathways from one history. They show as a table; :meth:`tree` is the same for a clinician.
+
+    A cohort is flagged if the design *escalates after toxicity* in it. It is flagged as *sticks* if it is the
+    second running at one dose, with no toxicity and not all responding in either, and the design stays
+    although it does not bar the next higher dose.
+    """
+
+    design: Design
+    root: Node
+    scenario: Scenario | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a path: each cohort's dose and outcome, the advice at its end, its probability and its flags."""
+        paths = list(self.root.paths())
+        depth = max(map(len, paths), default=0)
+        cohorts = [f"{part} {cohort}" for cohort in range(1, depth + 1) for part in ("dose", "outcome")]
+        rows = [
+            [text for node in path for text in (node.dose, node.outcome)]
+            + ["", ""] * (depth - len(path))
+            + [
+                path[-1].advice,
+                path[-1].probability,
+                ", ".join(sorted({flag for node in path for flag in node.flags})),
+            ]
+            for path in paths
+        ]
+        table = pd.DataFrame(
+            rows, pd.RangeIndex(1, len(rows) + 1), [*cohorts, "then", "probability", "flags"]
+        )
+        return table if self.scenario else table.drop(columns="probability")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Any notes on the patients, and a sentence for each kind of flag that any path has."""
+        table, found = self.table, [*self.notes]
+        for flag in (ESCALATES, STICKS):
+            flagged = table[[flag in flags for flags in table["flags"]]]
+            if len(flagged):
+                chance = f", with probability {flagged['probability'].sum():.3f}" if self.scenario else ""
+                found.append(f"The design {flag} on {len(flagged)} of {len(table)} paths{chance}.")
+        if len(table) and all(node.advice == self.root.advice for path in self.root.paths() for node in path):
+            found.append(f"Whatever the outcomes, the design sticks to {self.root.advice}.")
+        return tuple(found)
+
+    def tree(self) -> Preformatted:
+        """The pathways as an indented tree. Final outcomes that lead to the same advice share a line."""
+        return Preformatted(
+            "\n".join([f"Now: {self.root.advice}", *self._lines(self.root, ""), *self.warnings])
+        )
+
+    def _lines(self, parent: Node, indent: str) -> Iterator[str]:
+        lines: dict[object, list[Node]] = {}
+        for child in parent.children:
+            lines.setdefault(
+                id(child) if child.children else (child.dose, child.advice, child.flags), []
+            ).append(child)
+        several = len({child.dose for child in parent.children}) > 1
+        for position, (node, *alike) in enumerate(lines.values(), start=1):
+            last = position == len(lines)
+            text = f"at dose {node.dose}, " * several + ", ".join(item.outcome for item in (node, *alike))
+            chance = f" ({sum(item.probability for item in (node, *alike)):.1%})" if self.scenario else ""
+            flags = "".join(f"  [{flag}]" for flag in node.flags)
+            yield f"{indent}{'└─' if last else '├─'} {text}{chance} → {node.advice}{flags}"
+            yield from self._lines(node, indent + ("   " if last else "│  "))
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        under = (f"Probabilities are under {self.scenario.label}.",) if self.scenario else ()
+        return (
+            f"Pathways of {self.design.label}. Now: {self.root.advice}.",
+            self.table,
+            (*self.warnings, *under),
+            3,
+        )
+
+
+def pathways(
+    design: Design,
+    patients: PatientData = "",
+    cohorts: int = 2,
+    scenario: Scenario | None = None,
+    *,
+    group: str | int | None = None,
+) -> Pathways:
+    """Every pathway of the next ``cohorts`` cohorts, each decided as precisely as a real trial is.
+
+    A ``scenario`` gives each path its probability. With subgroups, all the cohorts come from ``group``. If the
+    patients end in a part of a cohort, the first step completes it.
+    """
+    layout, cohorts = design.layout, whole_number("cohorts", cohorts, 1, MOST_COHORTS)
+    if scenario is not None:
+        check_study(design, scenario)
+    own, history = layout.group_position(group), read_patients(patients, layout)
+    trials, enrolled, root = Trials.of(history), len(history), Node()
+    nodes, quiet_runs, had_toxicity, total = [root], np.zeros(1, int), np.zeros(1, bool), 0
+    for ahead in range(cohorts + 1):
+        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity)
+        if ahead == cohorts or not chances.any():
+            break
+        size = min(design.cohort_size - enrolled % design.cohort_size, design.max_patients - enrolled)
+        enrolled += size
+        total += int(np.count_nonzero(chances)) * count_outcomes(size, layout.tox_levels * layout.eff_levels)
+        if total > (limit := min(MOST_PATHS, design.max_states // 40)):
+            raise InputError(
+                f"{ahead + 1} cohorts ahead, the pathways pass the limit of {limit:,} decisions; ask for fewer cohorts"
+            )
+        branches = branch(trials, chances, size, own)
+        ways = cohort_outcomes(size, layout.tox_levels * layout.eff_levels).reshape(
+            -1, layout.tox_levels, layout.eff_levels
+        )
+        chance = branches.dose_chance
+        if scenario is not None:
+            chance = chance * outcome_chances(scenario.joint(layout)[own], size)[branches.dose, branches.way]
+        had_toxicity = ways[:, layout.tox_from :].sum(axis=(1, 2))[branches.way] > 0
+        quiet = ~had_toxicity & (ways[:, :, layout.eff_from :].sum(axis=(1, 2)) < size)[branches.way]
+        quiet_runs = quiet * (
+            1 + quiet_runs[branches.parent] * (trials.current[own][branches.parent] == branches.dose)
+        )
+        parents, nodes, names = nodes, [], [layout.outcome_text(way) for way in ways]
+        for parent, dose, way, step in zip(branches.parent, branches.dose, branches.way, chance, strict=True):
+            nodes.append(
+                Node(str(layout.dose_label(dose)), names[way], parents[parent].probability * float(step))
+            )
+            parents[parent].children.append(nodes[-1])
+        trials = branches.trials
+    return Pathways(design, root, scenario, history.notes)
+
+
+def _advise(
+    design: Design,
+    trials: Trials,
+    own: tuple[int, ...],
+    nodes: list[Node],
+    quiet_runs: Array,
+    had_toxicity: Array,
+) -> Array:
+    """Write each node's advice and flags, and return the chances [dose, node] of its next dose."""
+    layout = design.layout
+    example, state = distinct_columns(trials.counts, trials.current + 1)
+    assessment = design.assess(trials.take(example), precise=True).take(state)
+    chances = design.decide_batch(trials, assessment).probabilities(layout.doses)[own]
+    selected, admissible = design.select_batch(trials, assessment).dose[own], assessment.admissible[own]
+    for at, (node, current) in enumerate(zip(nodes, trials.current[own], strict=True)):
+        options = np.flatnonzero(chances[:, at])
+        node.advice = _in_words(layout, options, chances[options, at], selected[at])
+        node.next_dose = int(chances[:, at].argmax()) if len(options) else -1
+        higher = layout.above(current)
+        stays = options.tolist() == [current] and admissible[higher, at].any()
+        node.flags = (ESCALATES,) * bool(had_toxicity[at] and higher[options].any())
+        node.flags += (STICKS,) * bool(stays and quiet_runs[at] >= 2)
+    return chances
+
+
+def _in_words(layout: Layout, options: Array, chances: Array, selected: int) -> str:
+    if not len(options):
+        return "stop, no dose" if selected < 0 else f"stop, select {layout.dose_label(selected)}"
+    shares = [f" ({chance:.0%})" * (len(options) > 1) for chance in chances]
+    return "dose " + " or ".join(
+        f"{layout.dose_label(dose)}{share}" for dose, share in zip(options, shares, strict=True)
+    )
