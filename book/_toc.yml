@@ -18,6 +18,9 @@ parts:
       - file: notebooks/uboin
       - file: notebooks/boin12
       - file: notebooks/pathways
+  - caption: Subgroups
+    chapters:
+      - file: notebooks/subgroups
   - caption: Evidence
     chapters:
       - file: notebooks/ledger

@@ -8,13 +8,16 @@ from dosefinding.designs.catalogue import load_design, save_design
 from dosefinding.designs.crm import CRM, ToxicityLimit
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
 from dosefinding.designs.uboin import UBOIN
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.models.efftox import EffToxPrior, Normal
+from dosefinding.models.subgroup_crm import LogisticPrior, Spread
 from dosefinding.priors.efftox import Elicited
 from dosefinding.priors.skeleton import indifference_skeleton
+from dosefinding.priors.subgroup_crm import ElicitedPair
 from dosefinding.rules.contour import Contour
 from dosefinding.rules.simon import simon_design
 from dosefinding.simulation.comparison import Comparison, compare
@@ -41,11 +44,15 @@ __all__ = [
     "EffTox",
     "EffToxPrior",
     "Elicited",
+    "ElicitedPair",
     "InputError",
+    "LogisticPrior",
     "Normal",
     "Pathways",
     "Result",
     "Scenario",
+    "Spread",
+    "SubgroupCRM",
     "ThreePlusThree",
     "ThreePlusThreeExpansion",
     "ToxicityLimit",

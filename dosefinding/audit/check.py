@@ -16,7 +16,11 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Shown
 
-_TWINS = {"crm": "crm", "efftox": "efftox"}  # a design's kind, and the module of its twin
+_TWINS = {
+    "crm": "crm",
+    "efftox": "efftox",
+    "subgroup-crm": "subgroup_crm",
+}  # a design's kind, and the module of its twin
 
 
 @dataclass(frozen=True, repr=False, eq=False)

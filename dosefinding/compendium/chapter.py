@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from IPython.display import Markdown, display
@@ -18,6 +19,7 @@ __all__ = [
     "as_design",
     "as_scenarios",
     "claim",
+    "conclusions",
     "published",
     "quoted",
     "reproduce",
@@ -62,3 +64,12 @@ def claim(holds: Any, statement: str) -> None:
     if os.environ.get(BUILDING):
         raise AssertionError(f"the text claims that {statement}, which does not hold")
     say(f"**With these parameters, the text's claim that {quoted(statement)} does not hold.**")
+
+
+def conclusions(findings: Mapping[str, tuple[Any, str]]) -> None:
+    """Show a paper's conclusions, each with whether it holds here and the computed evidence."""
+    rows = [
+        f"| {text} | {'holds' if holds else '**does not hold**'} | {why} |"
+        for text, (holds, why) in findings.items()
+    ]
+    display(Markdown("\n".join(["| Conclusion | Here | Evidence |", "|---|---|---|", *rows])))

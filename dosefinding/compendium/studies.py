@@ -4,6 +4,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from joblib import cpu_count
+
 from dosefinding.designs.base import Design
 from dosefinding.files.documents import DATA
 from dosefinding.simulation.comparison import Comparison
@@ -29,9 +31,10 @@ def store_folders() -> list[Path]:
     return [root / "_build" / "studies", SHIPPED]
 
 
-def study(design: Design, scenario: Scenario, trials: int, seed: int, workers: int = 1) -> Result:
-    """:func:`simulate`, with the book's store."""
+def study(design: Design, scenario: Scenario, trials: int, seed: int) -> Result:
+    """:func:`simulate`, with the book's store, and up to eight cores for a slow design."""
     folders, log = store_folders() if design.slow else None, os.environ.get(BUILDING)
+    workers = min(cpu_count(), 8) if design.slow else 1
     result = simulate(design, scenario, trials, seed, workers, store=folders, progress=False if log else None)
     if log and folders:
         with open(log, "a", encoding="utf-8") as file:
@@ -39,10 +42,6 @@ def study(design: Design, scenario: Scenario, trials: int, seed: int, workers: i
     return result
 
 
-def study_all(
-    designs: Mapping[str, Design], scenario: Scenario, trials: int, seed: int, workers: int = 1
-) -> Comparison:
+def study_all(designs: Mapping[str, Design], scenario: Scenario, trials: int, seed: int) -> Comparison:
     """:func:`compare`, with the book's store."""
-    return Comparison(
-        {name: study(design, scenario, trials, seed, workers) for name, design in designs.items()}
-    )
+    return Comparison({name: study(design, scenario, trials, seed) for name, design in designs.items()})

@@ -50,6 +50,7 @@ class Design(Labelled):
     block_size: ClassVar[int] = 10_000  # trials simulated at once
     max_states: ClassVar[int] = 2_000_000  # where exact enumeration gives up
     slow: ClassVar[bool] = False  # whether the book stores its studies
+    carries_particles: ClassVar[bool] = False  # whether a simulated trial needs a Memory
     per_dose: ClassVar[tuple[str, ...]] = ("doses",)  # the settings that have a value a dose
 
     n_doses: Annotated[Count, Field(le=MOST_DOSES)]
@@ -84,6 +85,15 @@ class Design(Labelled):
     def layout(self) -> Layout:
         """The doses, subgroups and outcomes that the design expects."""
         return Layout((self.n_doses,), self.doses)
+
+    @property
+    def decides_after(self) -> int:
+        """The number of patients between decisions."""
+        return self.cohort_size
+
+    def shares(self, scenario: Scenario) -> Array:
+        """The share of patients in each subgroup."""
+        return np.ones(1)
 
     # The phases. Each design writes these three for a batch of trials.
 
@@ -153,8 +163,8 @@ class Design(Labelled):
 
     def decide_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
         """The next dose of every trial in a batch."""
-        first = Rule("start", trials.current < 0, self.start - 1, "The trial starts at dose {dose}.")
-        decisions = first_that_applies([first, *self.next_rules(trials, assessment)], trials.current.shape)
+        rules = [*self.standing_rules(trials, final=False), *self.next_rules(trials, assessment)]
+        decisions = first_that_applies(rules, trials.current.shape)
         return decisions.overruled(
             self.sample_size_rule((trials.enrolled >= self.max_patients) & (decisions.dose >= 0))
         )
@@ -167,8 +177,14 @@ class Design(Labelled):
 
     def select_batch(self, trials: Trials, assessment: Assessment) -> Decisions:
         """The final choice of every trial in a batch."""
-        empty = Rule("no patients", trials.enrolled == 0, NO_DOSE, "No patient has been evaluated.")
-        return first_that_applies([empty, *self.final_rules(trials, assessment)], trials.current.shape)
+        rules = [*self.standing_rules(trials, final=True), *self.final_rules(trials, assessment)]
+        return first_that_applies(rules, trials.current.shape)
+
+    def standing_rules(self, trials: Trials, final: bool) -> Sequence[Rule]:
+        """The rules that precede the design's own."""
+        if final:
+            return [Rule("no patients", trials.enrolled == 0, NO_DOSE, "No patient has been evaluated.")]
+        return [Rule("start", trials.current < 0, self.start - 1, "The first patients get dose {dose}.")]
 
     def decide(self, patients: PatientData = "", *, group: str | int | None = None, seed: int = 0) -> Advice:
         """Advise on the next dose of a real trial.

@@ -27,7 +27,7 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
     dose = int(view.of(decisions.draw(uniform)))
     rule, reason = view.reason(decisions, dose)
     table = view.table(assessment)
-    warnings = [*patients.notes]
+    warnings = [*patients.notes, *assessment.notes]
 
     chances = view.of(decisions.probabilities(layout.doses))
     if np.count_nonzero(chances) > 1:
@@ -51,7 +51,11 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
             )
     else:
         warnings += _unfinished_cohort(design, patients) + _above_heavy_toxicity(view, dose)
-    if rule != "start":
+    if layout.groups and dose < 0 and not final and rule not in ("closed", "sample size"):
+        warnings.append(
+            "To keep this subgroup closed whatever the others show, list it under 'closed' in the design."
+        )
+    if rule not in ("start", "closed"):
         warnings += view.cautions(
             assessment, int(view.of(chosen.dose)) if dose < 0 else dose, final or dose < 0
         )
@@ -97,12 +101,13 @@ class _View:
             self.of(assessment.admissible),
             {name: self.of(values) for name, values in assessment.values.items() if values.ndim > 1},
             assessment.error,
+            group=self.group,
         )
         return self.design.cautions(self.trial, own, dose, final)
 
 
 def _unfinished_cohort(design: "Design", patients: Patients) -> list[str]:
-    size = design.cohort_size
+    size = design.decides_after
     extra = len(patients) % size
     if not extra:
         return []

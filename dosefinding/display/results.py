@@ -34,13 +34,19 @@ def plot_scenarios(
     for panel, scenario in zip(axes, scenarios, strict=True):
         for outcome, style in (("tox", TOXICITY), ("eff", EFFICACY)):
             margin = scenario.margin(outcome)
-            if margin is not None:
-                levels = np.arange(1, margin.shape[-2] + 1)
-                panel.plot(levels, 1 - margin[..., 0].T, clip_on=False, **style)
+            if margin is None:
+                continue
+            levels = np.arange(1, margin.shape[-2] + 1)
+            for group, curve in enumerate(np.atleast_2d(1 - margin[..., 0])):
+                apart = (
+                    margin.ndim == 3 and scenario.eff is None
+                )  # with one outcome, colour can tell subgroups apart
+                look = series_style(group) | {"label": f"subgroup {group + 1}"} if apart else style
+                panel.plot(levels, curve, clip_on=False, **look)
         if target is not None:
             panel.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target")
         panel.set(xticks=levels, ylim=(0, 1))
-    return finish(figure)
+    return finish(figure, columns=5)
 
 
 def plot_selection(

@@ -13,14 +13,16 @@ from dosefinding.trial.arrays import Array
 _CHUNK = 1 << 16  # weights held at once, so that they stay in the processor's cache
 
 
-def stretched_axis(centre: float, low: float, high: float, step: float, scale: float) -> tuple[Array, Array]:
+def stretched_axis(
+    centre: float, low: float, high: float, step: float, scale: float, least: int = 48
+) -> tuple[Array, Array]:
     """Nodes and their widths: ``step`` apart at the centre, and wider beyond ``scale`` from it.
 
     Data can pin a parameter down only where its curve is steep. Far out, the posterior is as wide as
     the prior, so a vague prior costs few more nodes.
     """
     first, last = np.arcsinh((np.array([low, high]) - centre) / scale)
-    spaced, gap = np.linspace(first, last, max(int((last - first) * scale / step), 48) + 1, retstep=True)
+    spaced, gap = np.linspace(first, last, max(int((last - first) * scale / step), least) + 1, retstep=True)
     return centre + scale * np.sinh(spaced), scale * np.cosh(spaced) * gap
 
 

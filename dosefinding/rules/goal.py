@@ -25,6 +25,12 @@ class Goal:
         doses = self.acceptable & (merit >= merit.max(axis=-1, keepdims=True) - _ROUNDING)
         return np.concatenate([doses, ~doses.any(axis=-1, keepdims=True)], axis=-1)
 
+    @property
+    def weights(self) -> Array:
+        """Each dose's merit, rescaled from 0 at the worst dose to 1 at the best."""
+        least, span = self.merit.min(axis=-1, keepdims=True), np.ptp(self.merit, axis=-1, keepdims=True)
+        return np.divide(self.merit - least, span, out=np.ones(self.merit.shape), where=span > 0)
+
     @classmethod
     def within_limits(cls, merit: Array, tox: Array, tox_limit: float, eff: Array, eff_limit: float) -> Self:
         """The dose of greatest merit among those whose true rates meet both limits."""

@@ -42,14 +42,16 @@ class Branches:
     trials: Trials
 
 
-def branch(trials: Trials, chances: Array, size: int, group: tuple[int, ...] = ()) -> Branches:
+def branch(
+    trials: Trials, chances: Array, size: int, group: tuple[int, ...] = (), pooled: bool = False
+) -> Branches:
     """Grow each trial by every dose with a chance [dose, trial], and every outcome of a cohort of that subgroup."""
     tox_levels, eff_levels = trials.counts.shape[:2]
     ways = cohort_outcomes(size, tox_levels * eff_levels)
     parent, dose = (np.repeat(index, len(ways)) for index in np.nonzero(chances.T))
     way = np.tile(np.arange(len(ways)), len(parent) // len(ways))
     counts, current = trials.counts.take(parent, axis=-1), trials.current.take(parent, axis=-1)
-    current[group] = dose
+    current[() if pooled else group] = dose
     place = (sum(group) * len(chances) + dose) * len(parent) + np.arange(len(parent))
     for category, added in zip(counts.reshape(tox_levels * eff_levels, -1), ways.T, strict=True):
         category[place] += added.take(way)

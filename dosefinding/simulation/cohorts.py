@@ -1,6 +1,7 @@
 """The trial loop, cohort by cohort, for a block of trials at once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,9 +20,10 @@ def run_block(
     design: Design, scenario: Scenario, patients: LatentPatients, witness: Witness | None = None
 ) -> Records:
     """Run every trial of the block to its end. A ``witness`` sees each arrival's cell and outcome."""
-    truth = Truth(scenario.joint(design.layout))
-    running = np.arange(patients.last - patients.first)
-    trials = Trials.empty(design.layout, len(running))
+    layout, truth = design.layout, Truth(scenario.joint(design.layout))
+    running, trials = np.arange(len(patients)), Trials.empty(layout, len(patients))
+    if design.carries_particles:
+        trials = replace(trials, memory=patients.memories())
     finished, order, arrived = [], [], 0
     while True:
         assessment = design.assess(trials, precise=False)
@@ -31,20 +33,53 @@ def run_block(
             dose = decisions.draw(patients.uniforms(Trait.DESIGN, arrived).take(running))
 
         stopped = dose < 0
+        if layout.groups:
+            stopped = (stopped | (design.shares(scenario) == 0)[:, None]).all(axis=0)
         if stopped.any():
             finished.append(conclude(design, trials, assessment, decisions, np.flatnonzero(stopped)))
             order.append(running[stopped])
             if stopped.all():
-                break
+                return Records.in_order(finished, order)
             going = np.flatnonzero(~stopped)
             trials, running, dose = trials.take(going), running.take(going), dose.take(going, axis=-1)
 
-        cohort = range(arrived, min(arrived + design.cohort_size, design.max_patients))
-        trials = _treat(trials, dose, truth, patients, running, cohort, witness)
-        arrived = cohort.stop
-    position = np.empty(patients.last - patients.first, np.intp)
-    position[np.concatenate(order)] = np.arange(len(position))
-    return Records.join(finished).take(position)
+        if layout.groups:
+            uniform = patients.uniforms(Trait.SUBGROUP, arrived).take(running)
+            trials, cell = admit(trials, dose, design.shares(scenario), uniform, layout.pooled)
+        else:
+            trials, cell = replace(trials, current=dose), dose.astype(np.intp)
+        flat, place = trials.counts.reshape(-1), cell * len(running) + np.arange(len(running))
+        for patient in range(arrived, min(arrived + design.decides_after, design.max_patients)):
+            outcome = truth.outcome(cell, patients, patient, running)
+            flat[outcome * (truth.cells * len(running)) + place] += 1
+            arrived += 1
+            if witness:
+                witness(cell, outcome)
+
+
+def admit(trials: Trials, dose: Array, shares: Array, uniform: Array, pooled: bool) -> tuple[Trials, Array]:
+    """Draw each trial's next patient's subgroup, and return the trials with that patient's cell.
+
+    A subgroup that has no dose for its patient closes, and the place goes to the next arrival from another.
+    """
+    closed = np.zeros(dose.shape, bool) if trials.closed is None else trials.closed.copy()
+    each = np.arange(len(trials))
+    while True:
+        weights = shares[:, None] * ~closed
+        upper = weights.cumsum(axis=0)
+        point = uniform * upper[-1]
+        group = (upper <= point).sum(axis=0)
+        given = dose[group, each]
+        if (given >= 0).all():
+            break
+        closed[group, each] |= given < 0
+        # Where the uniform fell within its subgroup's share is a fresh uniform.
+        uniform = np.where(
+            given < 0, np.clip(1 - (upper[group, each] - point) / weights[group, each], 0, 1 - 1e-12), uniform
+        )
+    current = trials.current.copy()
+    current[slice(None) if pooled else (group, each)] = given
+    return replace(trials, current=current, closed=closed), group * trials.counts.shape[-2] + given
 
 
 def conclude(
@@ -54,27 +89,9 @@ def conclude(
     ended = trials.take(which)
     selected = design.select_batch(ended, assessment.take(which)).dose
     names = tuple(rule.name for rule in decisions.rules)
-    return Records(ended.counts, selected, decisions.rule.take(which, axis=-1), names)
-
-
-def _treat(
-    trials: Trials,
-    dose: Array,
-    truth: Truth,
-    patients: LatentPatients,
-    running: Array,
-    cohort: range,
-    witness: Witness | None,
-) -> Trials:
-    """Add a cohort's outcomes to the counts, in place."""
-    size, cell = len(running), dose.astype(np.intp)
-    flat, place = trials.counts.reshape(-1), cell * size + np.arange(size)
-    for patient in cohort:
-        outcome = truth.toxicity(cell, patients.uniforms(Trait.TOXICITY, patient).take(running))
-        if truth.eff_levels > 1:
-            eff = truth.efficacy(cell, outcome, patients.uniforms(Trait.EFFICACY, patient).take(running))
-            outcome = outcome * truth.eff_levels + eff
-        flat[outcome * (truth.cells * size) + place] += 1
-        if witness:
-            witness(cell, outcome)
-    return Trials(trials.counts, dose)
+    extras = (
+        {}
+        if ended.memory is None
+        else {"unreliable": np.array([memory.troubles for memory in ended.memory], np.int16)}
+    )
+    return Records(ended.counts, selected, decisions.rule.take(which, axis=-1), names, extras)

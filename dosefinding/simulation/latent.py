@@ -10,6 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Memory
 
 
 class Trait(IntEnum):
@@ -19,6 +20,7 @@ class Trait(IntEnum):
     EFFICACY = 1
     SUBGROUP = 2
     DESIGN = 3
+    POSTERIOR = 4
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,19 @@ class LatentPatients:
     first: int
     last: int
 
+    def __len__(self) -> int:
+        return self.last - self.first
+
+    def memories(self) -> Array:
+        """An empty memory for each trial, with a stream of its own for sampling posteriors."""
+        keys = ((int(Trait.POSTERIOR), trial) for trial in range(self.first, self.last))
+        return np.array([Memory(np.random.SeedSequence(self.seed, spawn_key=key)) for key in keys], object)
+
     def uniforms(self, trait: Trait, patient: int) -> Array:
         """One uniform a trial."""
         stream = np.random.PCG64DXSM(np.random.SeedSequence(self.seed, spawn_key=(int(trait), patient)))
         stream.advance(self.first)
-        return np.random.Generator(stream).random(self.last - self.first)
+        return np.random.Generator(stream).random(len(self))
 
 
 class Truth:
@@ -50,13 +60,13 @@ class Truth:
         self._tox_tails = _tails(tox)
         self._eff_tails = _tails(np.moveaxis(joint, 1, 0).reshape(-1, self.eff_levels))
 
-    def toxicity(self, cell: Array, uniform: Array) -> Array:
-        """The level of toxicity in each cell, a cell being a subgroup's dose."""
-        return _level(self._tox_tails, cell, uniform)
-
-    def efficacy(self, cell: Array, toxicity: Array, uniform: Array) -> Array:
-        """The level of efficacy, given that of toxicity."""
-        return _level(self._eff_tails, toxicity * self.cells + cell, uniform)
+    def outcome(self, cell: Array, patients: LatentPatients, patient: int, trials: Array) -> Array:
+        """A patient's outcome, toxicity x efficacy levels + efficacy, in each trial's cell (a subgroup's dose)."""
+        tox = _level(self._tox_tails, cell, patients.uniforms(Trait.TOXICITY, patient).take(trials))
+        if self.eff_levels == 1:
+            return tox
+        uniform = patients.uniforms(Trait.EFFICACY, patient).take(trials)
+        return tox * self.eff_levels + _level(self._eff_tails, tox * self.cells + cell, uniform)
 
 
 def _tails(probabilities: Array) -> Array:

@@ -143,14 +143,15 @@ def pathways(
         chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity)
         if ahead == cohorts or not chances.any():
             break
-        size = min(design.cohort_size - enrolled % design.cohort_size, design.max_patients - enrolled)
+        cohort = enrolled if layout.pooled else int(trials.n[own][:, 0].sum())
+        size = min(design.cohort_size - cohort % design.cohort_size, design.max_patients - enrolled)
         enrolled += size
         total += int(np.count_nonzero(chances)) * count_outcomes(size, layout.tox_levels * layout.eff_levels)
         if total > (limit := min(MOST_PATHS, design.max_states // 40)):
             raise InputError(
                 f"{ahead + 1} cohorts ahead, the pathways pass the limit of {limit:,} decisions; ask for fewer cohorts"
             )
-        branches = branch(trials, chances, size, own)
+        branches = branch(trials, chances, size, own, layout.pooled)
         ways = cohort_outcomes(size, layout.tox_levels * layout.eff_levels).reshape(
             -1, layout.tox_levels, layout.eff_levels
         )

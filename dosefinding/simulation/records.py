@@ -1,7 +1,7 @@
 """How each trial of a study ended."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -20,24 +20,34 @@ class Records:
         The dose selected, from 0, or ``NO_DOSE``.
     ending : [(group,) trial]
         The position in ``endings`` of the rule that ended the trial.
+    extras : [..., trial]
+        What only some studies have, by name.
     """
 
     counts: Array
     selected: Array
     ending: Array
     endings: tuple[str, ...]
+    extras: dict[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.counts.shape[-1]
 
     def take(self, trials: Array | slice) -> Self:
         """The trials at the given positions."""
-        arrays = (self.counts, self.selected, self.ending)
-        counts, selected, ending = (
-            array[..., trials] if isinstance(trials, slice) else array.take(trials, axis=-1)
-            for array in arrays
-        )
-        return type(self)(counts, selected, ending, self.endings)
+
+        def pick(array: Array) -> Array:
+            return array[..., trials] if isinstance(trials, slice) else array.take(trials, axis=-1)
+
+        extras = {name: pick(array) for name, array in self.extras.items()}
+        return type(self)(pick(self.counts), pick(self.selected), pick(self.ending), self.endings, extras)
+
+    @classmethod
+    def in_order(cls, parts: Sequence["Records"], positions: Sequence[Array]) -> "Records":
+        """The trials of several records, each put at its position."""
+        order = np.empty(sum(map(len, parts)), np.intp)
+        order[np.concatenate(positions)] = np.arange(len(order))
+        return cls.join(parts).take(order)
 
     @classmethod
     def join(cls, parts: Sequence["Records"]) -> "Records":
@@ -53,4 +63,8 @@ class Records:
             np.concatenate([part.selected for part in parts], axis=-1),
             np.concatenate(recoded, axis=-1),
             endings,
+            {
+                name: np.concatenate([part.extras[name] for part in parts], axis=-1)
+                for name in parts[0].extras
+            },
         )

@@ -1,6 +1,7 @@
 """The operating characteristics of a design under a scenario, each with its standard error."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -77,7 +78,9 @@ class Result(Shown):
     def scores(self, goal: Goal | None = None) -> dict[str, Array]:
         """Each trial's "correct" selection (100 or 0), and its patients "at_best" and "overdosed".
 
-        The arrays are [(group,) trial]. The goal is by default the design's own.
+        "weighted" gives a selection partial credit, from 0 for the worst dose or none to 100 for the best; its
+        mean is the weighted probability of selection. The arrays are [(group,) trial]. The goal is by default
+        the design's own.
         """
         goal = goal or self.design.goal(self.scenario)
         best, patients = goal.best[..., None], self.per_trial("patients")
@@ -85,6 +88,7 @@ class Result(Shown):
             "correct": (self.per_trial("selection") * best).sum(axis=-2),
             "at_best": (patients * best[..., :-1, :]).sum(axis=-2),
             "overdosed": (patients * goal.overdose[..., None]).sum(axis=-2),
+            "weighted": (self.per_trial("selection")[..., :-1, :] * goal.weights[..., None]).sum(axis=-2),
         }
 
     def mean(self, values: Array) -> Estimate:
@@ -144,7 +148,10 @@ class Result(Shown):
         """How the figures were obtained."""
         if self.weights is not None:
             return "Exact, by enumeration."
-        return f"{self.trials:,} simulated trials, seed {self.seed}; standard errors in brackets."
+        method = f"{self.trials:,} simulated trials, seed {self.seed}; standard errors in brackets."
+        if doubtful := np.count_nonzero(self.records.extras.get("unreliable", 0)):
+            method += f" In {doubtful:,} of them a posterior sample mixed poorly, even when drawn afresh."
+        return method
 
     def format(self, estimate: Estimate, digits: int = 1) -> Any:
         """An estimate as text, with its standard error unless it is exact."""
@@ -156,6 +163,7 @@ class Result(Shown):
         """The truth and the operating characteristics as text, a column a dose."""
         layout, rows = self.design.layout, {}
         for name, row in self.scenario.to_frame().iterrows():
+            name = re.sub(r", group (\d+)", lambda found: f": {layout.groups[int(found[1]) - 1]}", str(name))
             rows[name] = [f"{value:.2f}" for value in row] + [""]
         for figure in self.figures:
             name = "selected, %" if figure == "selection" else figure

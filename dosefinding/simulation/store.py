@@ -76,7 +76,11 @@ def _write(path: Path, header: dict[str, Any], records: Records) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
-            arrays = {"counts": records.counts, "selected": records.selected, "ending": records.ending}
+            arrays = {
+                "counts": records.counts,
+                "selected": records.selected,
+                "ending": records.ending,
+            } | records.extras
             np.savez_compressed(file, header=np.frombuffer(text, np.uint8), allow_pickle=False, **arrays)
         temporary.replace(path)
     except OSError as error:
@@ -90,9 +94,10 @@ def _read(path: Path) -> tuple[dict[str, Any], Records]:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].tobytes())
             version = header["format"]
-            records = Records(
-                arrays["counts"], arrays["selected"], arrays["ending"], tuple(header["endings"])
-            )
+            core = ("counts", "selected", "ending")
+            extras = {name: arrays[name] for name in arrays if name not in ("header", *core)}
+            counts, selected, ending = (arrays[name] for name in core)
+            records = Records(counts, selected, ending, tuple(header["endings"]), extras)
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path} cannot be read as a stored study ({error})") from None
     if version != FORMAT:

@@ -1,14 +1,24 @@
 """A batch of trials held in arrays. A real trial is a batch of one."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.layout import Layout
 from dosefinding.trial.patients import Patients
+
+
+@dataclass
+class Memory:
+    """What a sampler carries through one simulated trial, and how often it could not be trusted."""
+
+    seed: np.random.SeedSequence
+    samples: dict[Hashable, Any] = field(default_factory=dict)
+    troubles: int = 0
 
 
 @dataclass(frozen=True)
@@ -21,10 +31,16 @@ class Trials:
         Patients with each outcome. The group axis exists only in a design with subgroups.
     current : [(group,) trial]
         The dose given last, or ``NO_DOSE``.
+    closed : [group, trial]
+        In a simulation, the subgroups that have been refused a dose.
+    memory : [trial]
+        In a simulation, each trial's :class:`Memory`.
     """
 
     counts: Array
     current: Array
+    closed: Array | None = None
+    memory: Array | None = None
 
     @classmethod
     def empty(cls, layout: Layout, size: int) -> Self:
@@ -37,7 +53,7 @@ class Trials:
         for row in patients.rows:
             group = (row.group,) if patients.layout.groups else ()
             trial.counts[(row.tox, row.eff, *group, row.dose, 0)] += 1
-            trial.current[(*group, 0)] = row.dose
+            trial.current[() if patients.layout.pooled else group] = row.dose
         return trial
 
     def __len__(self) -> int:
@@ -45,14 +61,17 @@ class Trials:
 
     def take(self, trials: Array) -> Self:
         """The trials at the given positions."""
-        return type(self)(self.counts.take(trials, axis=-1), self.current.take(trials, axis=-1))
+        parts = {part.name: getattr(self, part.name) for part in fields(self)}
+        return replace(
+            self, **{name: part.take(trials, axis=-1) for name, part in parts.items() if part is not None}
+        )
 
     def binary(self, layout: Layout) -> "Trials":
         """The same trials, with ordinal outcomes cut at the levels that count as toxicity and as response."""
         if not layout.ordinal:
             return self
         counts = np.add.reduceat(self.counts, [0, layout.tox_from], axis=0, dtype=np.int16)
-        return Trials(np.add.reduceat(counts, [0, layout.eff_from], axis=1, dtype=np.int16), self.current)
+        return replace(self, counts=np.add.reduceat(counts, [0, layout.eff_from], axis=1, dtype=np.int16))
 
     @cached_property
     def n(self) -> Array:

@@ -1,7 +1,7 @@
 """What a design concludes for a batch of trials, and why."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,15 @@ SEEN = "{tox} of {n} patients at dose {current} had toxicity"
 class Assessment:
     """The posterior and the admissible set, as arrays [(group,) dose, trial].
 
-    ``error`` is the measured numerical error of a real trial's probabilities.
+    ``error`` is the measured numerical error of a real trial's probabilities, and ``notes`` say what to
+    distrust. The view that a design gets for its cautions has a value a dose, and names its ``group``.
     """
 
     admissible: Array
     values: dict[str, Array] = field(default_factory=dict)
     error: float = 0.0
+    notes: tuple[str, ...] = ()
+    group: tuple[int, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
         return self.values[name]
@@ -28,7 +31,7 @@ class Assessment:
     def take(self, trials: Array) -> "Assessment":
         """That of the trials at the given positions."""
         values = {name: value.take(trials, axis=-1) for name, value in self.values.items()}
-        return Assessment(self.admissible.take(trials, axis=-1), values, self.error)
+        return replace(self, admissible=self.admissible.take(trials, axis=-1), values=values)
 
 
 class Rule(NamedTuple):

@@ -28,6 +28,7 @@ class Layout:
     eff_levels: int = 1
     tox_from: int = 1
     eff_from: int = 1
+    pooled: bool = False  # whether all subgroups move from dose to dose together
 
     def __post_init__(self) -> None:
         for name, level, levels in (

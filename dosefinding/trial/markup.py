@@ -1,5 +1,6 @@
 """The HTML of a table, shared by everything that shows in Jupyter. All text is escaped."""
 
+import re
 from dataclasses import dataclass
 from html import escape
 
@@ -29,6 +30,7 @@ def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), d
     table = frame.to_html(border=0, na_rep="", float_format=f"{{:.{digits}f}}".format, justify="right")
     head, end, body = table.partition("</thead>")
     table = head.replace("_", "_<wbr>") + end + body  # long column names may wrap
+    table = re.sub(r"<th([^>]*)>(?=[^<]{4,20}</th>)", r'<th\1 class="short">', table)  # short labels do not
     above = f'<p class="dosefinding-heading">{escape(heading)}</p>' if heading else ""
     below = "".join(f'<p class="dosefinding-note">{escape(note)}</p>' for note in notes)
     return (

@@ -1,6 +1,6 @@
 import pytest
 
-from dosefinding import InputError, load_design
+from dosefinding import InputError, load_design, load_scenario, simulate_trial
 from dosefinding.audit import audit
 
 LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
@@ -17,6 +17,15 @@ LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4E
 def test_the_fast_posterior_agrees_with_pymc(name, changes, histories):
     for history in histories:
         result = audit(load_design(name).replace(**changes), history)
+        assert result.agrees(), result
+
+
+@pytest.mark.parametrize("name", ["hbcrm", "kcrm", "separate-crm", "pooled-crm"])
+def test_subgroup_models_agree_with_pymc(name):
+    design = load_design(name)
+    patients = simulate_trial(design.replace(max_patients=40), load_scenario("morita", 2)).to_frame()
+    for data in (patients[patients["group"] != "4"], patients.assign(tox=1)):
+        result = audit(design, data)
         assert result.agrees(), result
 
 

@@ -67,7 +67,11 @@ def boin12_results(table: pd.DataFrame) -> Iterator[list[Ours]]:
         if design.goal(scenario).best[-1]:  # with no best dose, the paper counts the patients spared
             scores["at_best"] = design.max_patients - patients
         poor = 100 * (scores["at_best"] < design.max_patients / design.n_doses)
-        figures = zip((*scores.values(), poor), (True, False, False, True), strict=True)
+        figures = zip(
+            (scores["correct"], scores["at_best"], scores["overdosed"], poor),
+            (True, False, False, True),
+            strict=True,
+        )
         yield [ours_from(result, values, percent)[0] for values, percent in figures]
 
 
