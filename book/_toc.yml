@@ -21,6 +21,7 @@ parts:
   - caption: Subgroups
     chapters:
       - file: notebooks/subgroups
+      - file: notebooks/populations
   - caption: Evidence
     chapters:
       - file: notebooks/ledger

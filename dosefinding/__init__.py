@@ -8,6 +8,7 @@ from dosefinding.designs.catalogue import load_design, save_design
 from dosefinding.designs.crm import CRM, ToxicityLimit
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
 from dosefinding.designs.uboin import UBOIN
@@ -47,6 +48,7 @@ __all__ = [
     "ElicitedPair",
     "InputError",
     "LogisticPrior",
+    "MultiPopulation",
     "Normal",
     "Pathways",
     "Result",

@@ -1,6 +1,6 @@
 """Fit a design's twin by NUTS, and set it beside the fast posterior."""
 
-import importlib
+import importlib.util
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,11 +16,10 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Shown
 
-_TWINS = {
-    "crm": "crm",
-    "efftox": "efftox",
-    "subgroup-crm": "subgroup_crm",
-}  # a design's kind, and the module of its twin
+
+def _twin_module(design: Design) -> str:
+    """A twin's module is named after its design's kind."""
+    return f"dosefinding.audit.{design.kind.replace('-', '_')}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,7 +64,7 @@ def _compiled(design: Design) -> tuple[Any, list[str], list[str]]:
     import nutpie
     import pymc as pm
 
-    twin = importlib.import_module(f"dosefinding.audit.{_TWINS[design.kind]}").twin
+    twin = importlib.import_module(_twin_module(design)).twin
     empty = Trials.empty(design.layout, 1).counts[..., 0].astype(float)
     with pm.Model() as model:
         quantities = twin(design, pm.Data("counts", empty, shape=empty.shape))
@@ -76,7 +75,7 @@ def _compiled(design: Design) -> tuple[Any, list[str], list[str]]:
 
 def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int = 1) -> Audit:
     """Refit a real trial's model in PyMC, with ``draws`` in all over four chains, and compare."""
-    if design.kind not in _TWINS:
+    if importlib.util.find_spec(_twin_module(design)) is None:
         raise InputError(f"{design.label} has no model to refit: its probabilities are in closed form")
     draws, seed = whole_number("draws", draws, 400), whole_number("seed", seed, 0)
     if isinstance(design, CRM):

@@ -27,6 +27,7 @@ from dosefinding.trial.settings import Count, Labelled, Number, require_length, 
 PatientData: TypeAlias = str | Path | pd.DataFrame | Patients
 MOST_DOSES = 100
 UNLIMITED = MOST_PATIENTS  # the sample size of a design whose own rules always end the trial
+Particles = Annotated[Count, Field(ge=128, le=1 << 16)]
 Size = Annotated[Count, Field(le=MOST_PATIENTS)]
 
 

@@ -10,6 +10,7 @@ from dosefinding.designs.boin12 import BOIN12
 from dosefinding.designs.crm import CRM
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
 from dosefinding.designs.uboin import UBOIN
@@ -17,7 +18,17 @@ from dosefinding.files.documents import locate, read_document, write_document
 from dosefinding.trial.errors import InputError, suggest
 
 Kind = TypeVar("Kind", bound=Design)
-_DESIGNS = (ThreePlusThree, ThreePlusThreeExpansion, CRM, BOIN, EffTox, UBOIN, BOIN12, SubgroupCRM)
+_DESIGNS = (
+    ThreePlusThree,
+    ThreePlusThreeExpansion,
+    CRM,
+    BOIN,
+    EffTox,
+    UBOIN,
+    BOIN12,
+    SubgroupCRM,
+    MultiPopulation,
+)
 KINDS: dict[str, type[Design]] = {design.kind: design for design in _DESIGNS}
 
 

@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dosefinding.display.style import EFFICACY, GREY, INK, TOXICITY, as_text, finish, panels, series_style
+from dosefinding.display.style import (
+    EFFICACY,
+    GREY,
+    INK,
+    TOXICITY,
+    Shared,
+    as_text,
+    finish,
+    panels,
+    series_style,
+)
 from dosefinding.trial.advice import Advice
 
 
@@ -56,19 +66,25 @@ def plot_lines(
     ylabel: str,
     errors: Mapping[str, pd.DataFrame] | None = None,
     columns: int | None = None,
-    sharey: bool = True,
+    sharey: Shared = True,
+    pairs: bool = False,
 ) -> Figure:
-    """A panel a table and a line a column, against the index. Standard errors give 95% intervals."""
+    """A panel a table and a line a column, against the index. Standard errors give 95% intervals.
+
+    With ``pairs``, every second column is the hollow, dashed twin of the one before it.
+    """
     height = 2.7 if len(curves) <= (columns or 3) else 2.1
     figure, axes = panels(list(curves), xlabel, ylabel, columns, height, sharey)
     for panel, (title, table) in zip(axes, curves.items(), strict=True):
         few = len(table) <= 12
         for position, (name, values) in enumerate(table.items()):
-            style = series_style(position)
+            style = series_style(position // (1 + pairs))
+            if pairs and position % 2:
+                style |= {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1}
             if not few:
                 style |= {"marker": "", "linestyle": ("-", "--", "-.", ":")[position % 4]}
             spread = None if errors is None else 1.96 * errors[title][name]
             panel.errorbar(table.index, values, spread, elinewidth=0.8, label=as_text(name), **style)
         if few:
             panel.set_xticks(table.index)
-    return finish(figure)
+    return finish(figure, 6 if pairs else 4)

@@ -71,14 +71,25 @@ def plot_selection(
 
 
 def plot_trial(trials: Mapping[str, Patients]) -> Figure:
-    """Each patient's dose and outcome in order of entry, a panel a trial."""
-    figure, axes = panels(list(trials), "patient", "dose level", columns=1, height=2.0)
-    for panel, patients in zip(axes, trials.values(), strict=True):
-        level, tox, eff = (
-            np.array([(row.dose + 1, row.tox, row.eff) for row in patients.rows]).reshape(-1, 3).T
-        )
-        place = np.arange(1, len(level) + 1)
+    """Each patient's dose and outcome in order of entry, a panel a trial or a subgroup."""
+    rows = {
+        " ".join(filter(None, (title, name))): (patients, group)
+        for title, patients in trials.items()
+        for group, name in enumerate(patients.layout.groups or [""])
+    }
+    figure, axes = panels(
+        list(rows), "patient", "dose level", columns=1, height=2.0 if len(rows) < 3 else 1.5
+    )
+    for panel, (patients, group) in zip(axes, rows.values(), strict=True):
+        own = [
+            (at, row.dose + 1, row.tox, row.eff)
+            for at, row in enumerate(patients.rows, start=1)
+            if row.group == group
+        ]
+        place, level, tox, eff = np.array(own).reshape(-1, 4).T
+        tox, eff = tox >= patients.layout.tox_from, eff >= patients.layout.eff_from
         panel.step(place, level, where="mid", color="#CCCCCC", linewidth=1)
+        panel.set_xlim(0, len(patients) + 1)
         plain = (tox == 0) & (eff == 0)
         label = "neither" if patients.layout.uses_efficacy else "no toxicity"
         panel.plot(

@@ -1,7 +1,7 @@
 """The house style. Colours are Okabe and Ito's, and no meaning rests on colour alone."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.pyplot as plt
 import seaborn as sns
@@ -15,6 +15,7 @@ INK, GREY = "#222222", "#8A8A8A"
 SERIES = ("#009E73", "#E69F00", "#CC79A7", "#444444", "#56B4E9", "#B5A800")
 MARKERS = ("s", "D", "v", "P", "X", "*")
 HATCHES = ("", "////", "....", "", "xxxx", "\\\\\\\\")
+Shared = bool | Literal["row", "col"]  # which panels share their vertical scale
 WIDTH = 7.4  # inches: the book's column
 
 
@@ -45,7 +46,7 @@ def panels(
     ylabel: str,
     columns: int | None = None,
     height: float = 2.7,
-    sharey: bool = True,
+    sharey: Shared = True,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with a titled panel for each title, and one label for each axis."""
     columns = columns or (2 if len(titles) == 4 else min(len(titles), 3))

@@ -45,7 +45,8 @@ def logistic_points(uniform: Array) -> Points:
 
 
 @kernel
-def _cholesky(matrix: Array) -> Array:
+def cholesky(matrix: Array) -> Array:
+    """The lower factor of a matrix that should be positive definite."""
     factor = np.zeros_like(matrix)
     for row in range(len(matrix)):
         for column in range(row + 1):
@@ -133,7 +134,7 @@ def _draw(
 ) -> tuple[Array, Array, Array]:
     """Coefficients [coefficient, point], probabilities [dose, point] and weights from one proposal."""
     doses, size = model.covariates.shape
-    factor = _cholesky(covariance)
+    factor = cholesky(covariance)
     theta, p = np.empty((size, count), f32), np.empty((doses, count), f32)
     first, weight = np.empty(count, f32), np.empty(count, f32)
 

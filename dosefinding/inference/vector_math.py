@@ -46,3 +46,19 @@ def log(x: Any) -> Any:
     square = s * s
     series = f32(2) + square * (f32(2 / 3) + square * (f32(2 / 5) + square * f32(2 / 7)))
     return s * series + f32(power) * f32(0.6931471806)
+
+
+@inlined
+def expit(x: Any) -> Any:
+    """The logistic function, never below 1e-13."""
+    return f32(1) / (f32(1) + exp(min(-x, f32(30))))
+
+
+@inlined
+def softplus(x: Any) -> Any:
+    """log(1 + e^x), which is minus the log of expit(-x)."""
+    small = exp(-min(abs(x), f32(20)))
+    s = small / (f32(2) + small)  # log(1 + small) = 2 atanh(s)
+    square = s * s
+    series = f32(2 / 5) + square * (f32(2 / 7) + square * (f32(2 / 9) + square * f32(2 / 11)))
+    return max(x, f32(0)) + s * (f32(2) + square * (f32(2 / 3) + square * series))

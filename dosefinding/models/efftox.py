@@ -11,8 +11,10 @@ and :math:`\Pr(\text{both}) = \pi_T \pi_E + \pi_T (1 - \pi_T) \pi_E (1 - \pi_E) 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import BeforeValidator, PlainSerializer
 
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.trial.arrays import Array
@@ -27,6 +29,14 @@ class Normal(Settings):
 
     mean: Number
     sd: Positive
+
+
+# Kept as pairs so that a design stays hashable; written and read as a mapping.
+NamedNormals = Annotated[
+    tuple[tuple[str, Normal], ...],
+    BeforeValidator(lambda value: tuple(value.items()) if isinstance(value, dict) else value),
+    PlainSerializer(lambda pairs: {name: normal.model_dump() for name, normal in pairs}),
+]
 
 
 class EffToxPrior(Settings):

@@ -2,6 +2,7 @@ import pytest
 
 from dosefinding import InputError, load_design, load_scenario, simulate_trial
 from dosefinding.audit import audit
+from dosefinding.compendium.reproductions.cunanan import paper_scenarios, six_designs
 
 LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
 
@@ -27,6 +28,13 @@ def test_subgroup_models_agree_with_pymc(name):
     for data in (patients[patients["group"] != "4"], patients.assign(tox=1)):
         result = audit(design, data)
         assert result.agrees(), result
+
+
+@pytest.mark.parametrize("name", ["PLR HM", "OR HM", "Tri HM"])
+def test_population_models_agree_with_pymc(name):
+    design = six_designs(load_design("multipop-trinomial").replace(groups=3, max_patients=45))[name]
+    result = audit(design, simulate_trial(design, paper_scenarios(3)[3]), draws=10_000)
+    assert result.agrees(0.005), result
 
 
 def test_an_audit_can_fail():

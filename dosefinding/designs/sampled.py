@@ -1,0 +1,72 @@
+"""How a design gets posterior means from the sequential Monte Carlo driver, in simulation and in a real trial."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Memory, Trials
+
+if TYPE_CHECKING:
+    from dosefinding.inference.particle_model import ParticleModel
+
+PRECISION = 0.0014  # the standard error sought for a real decision's probabilities, at the worst of them
+TOLERANCE = 0.005  # and the accuracy that it gives
+
+
+@dataclass
+class Sampler:
+    """Posterior means for one assessment of a batch, with the numerical error and any doubts of a real decision."""
+
+    trials: Trials
+    precise: bool
+    particles: int
+    distance: float = 0.5
+    error: float = 0.0
+    notes: tuple[str, ...] = field(default=())
+
+    def means(self, model: "ParticleModel", data: Array, key: Hashable = None) -> Array:
+        """From data [..., trial], the means [..., trial] of the model's features. ``key`` tells a trial's
+        clouds apart."""
+        each = np.ascontiguousarray(np.moveaxis(data, -1, 0), float)
+        if self.precise:
+            return np.stack([self._real(model, item) for item in each], axis=-1)
+        memories = self.trials.memory
+        if memories is None:
+            memories = np.array([Memory(np.random.SeedSequence(0)) for _ in each])
+        return np.stack(
+            [self._carried(model, item, memory, key) for item, memory in zip(each, memories, strict=True)],
+            axis=-1,
+        )
+
+    def _real(self, model: "ParticleModel", data: Array) -> Array:
+        from dosefinding.inference.smc import precise_mean
+
+        mean, error, reliable = precise_mean(model, data, PRECISION)
+        self.error = max(self.error, error)
+        if not reliable:
+            self.notes = (
+                "The posterior sample mixed poorly (standard error up to "
+                f"{self.error:.3f}). Check this advice with an audit.",
+            )
+        return mean.clip(0, 1)
+
+    def _carried(self, model: "ParticleModel", data: Array, memory: Memory, key: Hashable) -> Array:
+        from dosefinding.inference.smc import Cloud, Effort
+
+        if key not in memory.samples:
+            memory.samples[key] = (
+                Cloud(model, Effort(self.particles, self.distance), memory.seed.spawn(1)[0]),
+                None,
+                None,
+            )
+        cloud, content, mean = memory.samples[key]
+        if content != data.tobytes():
+            before = cloud.diagnostics.unreliable
+            cloud.update(data)
+            memory.troubles += cloud.diagnostics.unreliable - before
+            mean = cloud.mean()
+            memory.samples[key] = cloud, data.tobytes(), mean
+        return mean
