@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: book test bench install
+.PHONY: book test test-long bench install
 
 book: $(INSTALLED)
 	$(BIN)/dosefinding book
@@ -12,6 +12,9 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2
+
+test-long: $(INSTALLED)
+	$(BIN)/pytest -q -m long tests
 
 bench: $(INSTALLED)
 	$(BIN)/python -m tests.benchmarks $(ONLY)

@@ -22,6 +22,10 @@ parts:
     chapters:
       - file: notebooks/subgroups
       - file: notebooks/populations
+  - caption: Ordinal outcomes and two agents
+    chapters:
+      - file: notebooks/radiation
+      - file: notebooks/two-agents
   - caption: Evidence
     chapters:
       - file: notebooks/ledger

@@ -9,9 +9,15 @@ from dosefinding.designs.crm import CRM, ToxicityLimit
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
 from dosefinding.designs.multipopulation import MultiPopulation
+from dosefinding.designs.ordinal_base import ElicitedLevels, PriorMeans
+from dosefinding.designs.ordinal_utility import OrdinalUtility
+from dosefinding.designs.partial_orders import POCRM, WagesConaway
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.designs.uboin import UBOIN
+from dosefinding.designs.yuan_yin import YuanYin
+from dosefinding.files.grades import overall_toxicity
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.models.efftox import EffToxPrior, Normal
@@ -21,6 +27,7 @@ from dosefinding.priors.skeleton import indifference_skeleton
 from dosefinding.priors.subgroup_crm import ElicitedPair
 from dosefinding.rules.contour import Contour
 from dosefinding.rules.simon import simon_design
+from dosefinding.rules.utility import collapsed_utilities
 from dosefinding.simulation.comparison import Comparison, compare
 from dosefinding.simulation.exact import exact
 from dosefinding.simulation.pathways import Pathways, pathways
@@ -37,6 +44,7 @@ __all__ = [
     "BOIN",
     "BOIN12",
     "CRM",
+    "POCRM",
     "UBOIN",
     "Advice",
     "Comparison",
@@ -45,12 +53,15 @@ __all__ = [
     "EffTox",
     "EffToxPrior",
     "Elicited",
+    "ElicitedLevels",
     "ElicitedPair",
     "InputError",
     "LogisticPrior",
     "MultiPopulation",
     "Normal",
+    "OrdinalUtility",
     "Pathways",
+    "PriorMeans",
     "Result",
     "Scenario",
     "Spread",
@@ -58,6 +69,10 @@ __all__ = [
     "ThreePlusThree",
     "ThreePlusThreeExpansion",
     "ToxicityLimit",
+    "TwoAgent",
+    "WagesConaway",
+    "YuanYin",
+    "collapsed_utilities",
     "compare",
     "decision_card",
     "exact",
@@ -66,6 +81,7 @@ __all__ = [
     "load_scenario",
     "load_scenarios",
     "load_study",
+    "overall_toxicity",
     "pathways",
     "read_patients",
     "save_design",

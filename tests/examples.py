@@ -19,7 +19,7 @@ def scenario_for(design, tox=(0.05, 0.5), eff=(0.3, 0.7)):
     for outcome, ends, levels in (("tox", tox, layout.tox_levels), ("eff", eff, max(layout.eff_levels, 2))):
         curve = np.linspace(*ends, layout.doses)
         if levels > 2:
-            keys[f"{outcome}_levels"] = np.column_stack([1 - curve, *[curve / (levels - 1)] * (levels - 1)])
+            keys[f"{outcome}_levels"] = np.column_stack([1 - curve, *[0 * curve] * (levels - 2), curve])
         else:
             keys[outcome] = np.broadcast_to(curve, (*layout.group_shape, layout.doses))
     return Scenario(**keys)

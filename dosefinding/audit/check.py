@@ -11,10 +11,15 @@ import pandas as pd
 
 from dosefinding.designs.base import Design, PatientData
 from dosefinding.designs.crm import CRM
+from dosefinding.designs.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Shown
+
+
+def _node(quantity: str) -> str:
+    return quantity.partition(" / ")[0]
 
 
 def _twin_module(design: Design) -> str:
@@ -33,6 +38,7 @@ class Audit(Shown):
     r_hat: float
     divergences: int
     draws: int
+    tolerance: float = 0.003
 
     @property
     def largest_difference(self) -> float:
@@ -44,10 +50,10 @@ class Audit(Shown):
         """Whether the chains mixed, with fewer than one divergence in 200 draws."""
         return self.r_hat < 1.01 and self.divergences < self.draws / 200
 
-    def agrees(self, tolerance: float = 0.003) -> bool:
+    def agrees(self, tolerance: float | None = None) -> bool:
         """Whether the sampler is sound, and each difference is within the tolerance plus 3 of its errors."""
         gap = (self.table["fast"] - self.table["pymc"]).abs()
-        return self.trustworthy and bool((gap <= tolerance + 3 * self.table["se"]).all())
+        return self.trustworthy and bool((gap <= (tolerance or self.tolerance) + 3 * self.table["se"]).all())
 
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
         verdict = "agrees with" if self.agrees() else "does NOT confirm"
@@ -69,7 +75,7 @@ def _compiled(design: Design) -> tuple[Any, list[str], list[str]]:
     with pm.Model() as model:
         quantities = twin(design, pm.Data("counts", empty, shape=empty.shape))
         for name, values in quantities.items():
-            pm.Deterministic(name, values.astype("float64"))
+            pm.Deterministic(_node(name), values.astype("float64"))
     return nutpie.compile_pymc_model(model), [variable.name for variable in model.free_RVs], list(quantities)
 
 
@@ -86,8 +92,10 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
         warnings.simplefilter("ignore")  # the libraries' notices; the diagnostics are reported below
         import arviz
         import nutpie
+        import pytensor
 
-        sampler, parameters, quantities = _compiled(design)
+        with pytensor.config.change_flags(cxx=""):  # nutpie compiles with numba; C would only add minutes
+            sampler, parameters, quantities = _compiled(design)
         sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
         options = {
             "tune": 1000,
@@ -104,13 +112,20 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
     if layout.groups:
         index = pd.MultiIndex.from_product([layout.groups, index], names=["group", "level"])
     for name in quantities:
-        sample = fit.posterior[name].to_numpy().reshape(-1, len(index))
+        column, _, scale = name.partition(" / ")  # a utility is compared out of 1, like the probabilities
+        sample = fit.posterior[_node(name)].to_numpy().reshape(-1, len(index))
         batches = np.array([batch.mean(axis=0) for batch in np.array_split(sample, 100)])
         columns = {
-            "fast": fast[name].ravel(),
+            "fast": fast[column].ravel() / float(scale or 1),
             "pymc": sample.mean(axis=0),
             "se": batches.std(axis=0, ddof=1) / 10,
         }
         rows[name] = pd.DataFrame(columns, index)
     divergences = int(fit.sample_stats["diverging"].sum())
-    return Audit(pd.concat(rows, names=["quantity"]), r_hat, divergences, draws // 4 * 4)
+    return Audit(
+        pd.concat(rows, names=["quantity"]),
+        r_hat,
+        divergences,
+        draws // 4 * 4,
+        TOLERANCE if design.carries_particles else 0.003,
+    )

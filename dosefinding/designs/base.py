@@ -72,8 +72,12 @@ class Design(Labelled):
             if getattr(self, key) is not None:
                 require_length(key, getattr(self, key), self.n_doses)
                 require_rising(key, getattr(self, key))
-        if self.start > self.n_doses:
-            raise InputError(f"start: there is no level {self.start}; the last is {self.n_doses}")
+        try:
+            _ = self.start_index
+        except InputError as error:
+            raise InputError(
+                f"start: {error}" if str(error).startswith("there is no level") else str(error)
+            ) from None
         if self.cohort_size > self.max_patients:
             raise InputError(f"cohort_size ({self.cohort_size}) exceeds max_patients ({self.max_patients})")
         return self
@@ -86,6 +90,11 @@ class Design(Labelled):
     def layout(self) -> Layout:
         """The doses, subgroups and outcomes that the design expects."""
         return Layout((self.n_doses,), self.doses)
+
+    @property
+    def start_index(self) -> int:
+        """The position of the first dose."""
+        return self.layout.dose_index(tuple(np.atleast_1d(self.start).tolist()))
 
     @property
     def decides_after(self) -> int:
@@ -185,7 +194,7 @@ class Design(Labelled):
         """The rules that precede the design's own."""
         if final:
             return [Rule("no patients", trials.enrolled == 0, NO_DOSE, "No patient has been evaluated.")]
-        return [Rule("start", trials.current < 0, self.start - 1, "The first patients get dose {dose}.")]
+        return [Rule("start", trials.current < 0, self.start_index, "The first patients get dose {dose}.")]
 
     def decide(self, patients: PatientData = "", *, group: str | int | None = None, seed: int = 0) -> Advice:
         """Advise on the next dose of a real trial.

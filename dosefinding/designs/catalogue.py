@@ -11,9 +11,13 @@ from dosefinding.designs.crm import CRM
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
 from dosefinding.designs.multipopulation import MultiPopulation
+from dosefinding.designs.ordinal_utility import OrdinalUtility
+from dosefinding.designs.partial_orders import POCRM, WagesConaway
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.designs.uboin import UBOIN
+from dosefinding.designs.yuan_yin import YuanYin
 from dosefinding.files.documents import locate, read_document, write_document
 from dosefinding.trial.errors import InputError, suggest
 
@@ -28,6 +32,11 @@ _DESIGNS = (
     BOIN12,
     SubgroupCRM,
     MultiPopulation,
+    OrdinalUtility,
+    TwoAgent,
+    POCRM,
+    WagesConaway,
+    YuanYin,
 )
 KINDS: dict[str, type[Design]] = {design.kind: design for design in _DESIGNS}
 

@@ -92,7 +92,7 @@ class _View:
         if layout.uses_efficacy:
             counts["responses"] = trial.eff
         columns = counts | self.design.columns(self.trial, assessment) | {"admissible": assessment.admissible}
-        amounts = {"amount": [f"{amount:g}" for amount in layout.amounts]} if layout.amounts else {}
+        amounts = {"amount": layout.amount_labels()} if layout.amounts else {}
         table = pd.DataFrame(amounts | {name: self.of(values) for name, values in columns.items()})
         return table.set_axis(layout.dose_labels())
 

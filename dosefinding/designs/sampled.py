@@ -10,10 +10,11 @@ from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Memory, Trials
 
 if TYPE_CHECKING:
-    from dosefinding.inference.particle_model import ParticleModel
+    from dosefinding.inference.particle_model import Target
 
 PRECISION = 0.0014  # the standard error sought for a real decision's probabilities, at the worst of them
-TOLERANCE = 0.005  # and the accuracy that it gives
+REAL_PARTICLES = 2048  # in each of its clouds
+TOLERANCE = 0.005  # the accuracy that these give
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Sampler:
     error: float = 0.0
     notes: tuple[str, ...] = field(default=())
 
-    def means(self, model: "ParticleModel", data: Array, key: Hashable = None) -> Array:
+    def means(self, model: "Target", data: Array, key: Hashable = None) -> Array:
         """From data [..., trial], the means [..., trial] of the model's features. ``key`` tells a trial's
         clouds apart."""
         each = np.ascontiguousarray(np.moveaxis(data, -1, 0), float)
@@ -41,10 +42,10 @@ class Sampler:
             axis=-1,
         )
 
-    def _real(self, model: "ParticleModel", data: Array) -> Array:
+    def _real(self, model: "Target", data: Array) -> Array:
         from dosefinding.inference.smc import precise_mean
 
-        mean, error, reliable = precise_mean(model, data, PRECISION)
+        mean, error, reliable = precise_mean(model, data, PRECISION, REAL_PARTICLES)
         self.error = max(self.error, error)
         if not reliable:
             self.notes = (
@@ -53,20 +54,13 @@ class Sampler:
             )
         return mean.clip(0, 1)
 
-    def _carried(self, model: "ParticleModel", data: Array, memory: Memory, key: Hashable) -> Array:
-        from dosefinding.inference.smc import Cloud, Effort
+    def _carried(self, model: "Target", data: Array, memory: Memory, key: Hashable) -> Array:
+        from dosefinding.inference.smc import Effort, Sample
 
         if key not in memory.samples:
-            memory.samples[key] = (
-                Cloud(model, Effort(self.particles, self.distance), memory.seed.spawn(1)[0]),
-                None,
-                None,
+            memory.samples[key] = Sample(
+                model, Effort(self.particles, self.distance), memory.seed.spawn(1)[0]
             )
-        cloud, content, mean = memory.samples[key]
-        if content != data.tobytes():
-            before = cloud.diagnostics.unreliable
-            cloud.update(data)
-            memory.troubles += cloud.diagnostics.unreliable - before
-            mean = cloud.mean()
-            memory.samples[key] = cloud, data.tobytes(), mean
+        mean = memory.samples[key].mean(data, ordinary=self.trials.memory is None)
+        memory.troubles = sum(sample.troubles for sample in memory.samples.values())
         return mean

@@ -1,6 +1,6 @@
 """Tables and figures in one house style."""
 
-from dosefinding.display.estimates import plot_advice, plot_intervals, plot_lines
+from dosefinding.display.estimates import plot_advice, plot_grids, plot_intervals, plot_lines
 from dosefinding.display.results import plot_scenarios, plot_scores, plot_selection, plot_trial
 from dosefinding.display.style import panels, use_house_style
 from dosefinding.display.tables import score_table, selection_table
@@ -13,6 +13,7 @@ __all__ = [
     "panels",
     "plot_advice",
     "plot_contours",
+    "plot_grids",
     "plot_intervals",
     "plot_lines",
     "plot_pathways",

@@ -49,14 +49,26 @@ def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Fi
     return finish(figure, columns=5)
 
 
-def plot_intervals(intervals: pd.DataFrame, xlabel: str) -> Figure:
-    """A line a row, from its column ``lower`` to its column ``upper``, marked at ``estimate``."""
-    figure, (panel,) = panels([""], xlabel, "", height=0.4 * len(intervals) + 0.4)
-    places = np.arange(len(intervals))[::-1]
-    panel.hlines(places, intervals["lower"], intervals["upper"], color=TOXICITY["color"], linewidth=2)
-    panel.plot(intervals["estimate"], places, linestyle="", clip_on=False, **TOXICITY)
+def plot_intervals(intervals: pd.DataFrame, xlabel: str, limits: tuple[float, float] = (0, 1)) -> Figure:
+    """A line a row, from its column ``lower`` to its column ``upper``, marked at ``estimate``, and at any ``truth``."""
+    figure, (panel,) = panels([""], xlabel, "", height=0.3 * len(intervals) + 0.7)
+    places, style = np.arange(len(intervals))[::-1], TOXICITY if "toxic" in xlabel else series_style(0)
+    panel.hlines(places, intervals["lower"], intervals["upper"], color=style["color"], linewidth=2)
+    panel.plot(
+        intervals["estimate"],
+        places,
+        linestyle="",
+        clip_on=False,
+        color=style["color"],
+        marker=style["marker"],
+        label="estimate",
+    )
+    if "truth" in intervals:
+        panel.plot(
+            intervals["truth"], places, "|", color=INK, markersize=12, markeredgewidth=2, label="truth"
+        )
     panel.set_yticks(places, map(as_text, intervals.index))
-    panel.set(xlim=(0, 1), ylim=(-0.5, len(intervals) - 0.5))
+    panel.set(xlim=limits, ylim=(-0.5, len(intervals) - 0.5))
     return finish(figure)
 
 
@@ -88,3 +100,21 @@ def plot_lines(
         if few:
             panel.set_xticks(table.index)
     return finish(figure, 6 if pairs else 4)
+
+
+def plot_grids(
+    grids: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str, columns: int | None = None, digits: int = 0
+) -> Figure:
+    """A panel a table, its cells shaded by their values, with the first row at the bottom."""
+    figure, axes = panels(list(grids), xlabel, ylabel, columns, height=1.9)
+    for panel, table in zip(axes, grids.values(), strict=True):
+        low, span = table.min(axis=None), np.ptp(table.to_numpy())
+        panel.imshow(
+            table, cmap="Greens", origin="lower", aspect="auto", vmin=low, vmax=low + 1.7 * span + 1e-9
+        )
+        for (row, column), value in np.ndenumerate(table):
+            panel.text(column, row, f"{value:.{digits}f}", ha="center", va="center", size=9)
+        panel.set_xticks(range(table.shape[1]), map(as_text, table.columns))
+        panel.set_yticks(range(table.shape[0]), map(as_text, table.index))
+        panel.grid(visible=False)
+    return finish(figure)

@@ -16,6 +16,8 @@ COLUMNS = {
     "patient": ("id", "patient id", "subject", "subject id", "usubjid"),
     "level": ("dose level",),
     "dose": ("amount", "exdose"),
+    "level_b": ("dose level b", "level 2"),
+    "dose_b": ("amount b", "dose 2"),
     "tox": ("toxicity", "dlt", "dltfl"),
     "eff": ("efficacy", "response", "avalc"),
     "group": ("subgroup", "population"),
@@ -48,6 +50,10 @@ def read_patients(
     for column, needed in (("tox", True), ("eff", layout.uses_efficacy), ("group", layout.groups)):
         if needed and column not in table.headings:
             raise InputError(f"{table.name}: this design needs a column '{column}'")
+    if len(layout.grid) == 2 and not {"level_b", "dose_b"} & table.headings.keys():
+        raise InputError(
+            f"{table.name}: this design needs a column 'level_b' or 'dose_b' for its second agent"
+        )
     return _read_rows(table, layout, {word.strip().casefold() for word in responses})
 
 
@@ -91,16 +97,19 @@ def _read_rows(table: Table, layout: Layout, responses: set[str]) -> Patients:
 
 
 def _dose(table: Table, row: int, cells: dict[str, str], layout: Layout) -> int:
-    levels = set()
-    if "level" in cells:
-        with table.place(row, "level"):
-            levels.add(layout.dose_index((whole(cells["level"]),)))
-    if "dose" in cells and (layout.amounts or not levels):
-        with table.place(row, "dose"):
-            levels.add(layout.level_of_amount(number(cells["dose"], unit=True)) - 1)
-            if len(levels) > 1:
-                raise InputError(f"dose {cells['dose']} is not the amount of level {cells['level']}")
-    return levels.pop()
+    levels: list[int] = []
+    for agent, (level, dose) in enumerate([("level", "dose"), ("level_b", "dose_b")][: len(layout.grid)]):
+        found = set()
+        if level in cells:
+            with table.place(row, level):
+                found.add(Layout((layout.grid[agent],)).dose_index((whole(cells[level]),)) + 1)
+        if dose in cells and (layout.amounts or not found):
+            with table.place(row, dose):
+                found.add(layout.level_of_amount(number(cells[dose], unit=True), agent))
+                if len(found) > 1:
+                    raise InputError(f"dose {cells[dose]} is not the amount of level {cells[level]}")
+        levels += found
+    return layout.dose_index(tuple(levels))
 
 
 def _outcome(text: str, levels: int) -> int | None:

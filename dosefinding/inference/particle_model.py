@@ -1,8 +1,9 @@
 """What a model tells the sequential Monte Carlo driver: its prior, its likelihood in terms, and how to move it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -69,12 +70,32 @@ class Prior:
         values[:] = np.clip(mean - sd * ndtri(least + (most - least) * values.astype(float)), low, high)
 
 
-class ParticleModel:
+class Target:
+    """A posterior whose ``parts`` are independent, or nearly so, and have a cloud of particles each."""
+
+    @property
+    def parts(self) -> tuple["ParticleModel", ...]:
+        raise NotImplementedError
+
+    def split(self, data: Array) -> Sequence[Array]:
+        """The data of each part."""
+        return [data]
+
+    def summarise(self, clouds: Sequence[Any], data: Array) -> tuple[Array, bool]:
+        """The posterior means that are wanted, and whether enough particles bore them."""
+        return clouds[0].mean(), True
+
+
+class ParticleModel(Target):
     """A model for the driver. Particles are ``theta[parameter, particle]``, in single precision.
 
     The data are an array of weights, such as counts, in which the log likelihood is linear. So the likelihood of new
     patients is that of a difference of data, and tempering is a fraction of it.
     """
+
+    @property
+    def parts(self) -> tuple["ParticleModel", ...]:
+        return (self,)
 
     @property
     def prior(self) -> Prior:

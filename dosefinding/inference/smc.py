@@ -15,7 +15,7 @@ import numpy as np
 
 from dosefinding.inference.lanes import new_lanes
 from dosefinding.inference.moves import accept, fit_proposal, propose, refresh_family, systematic, temper
-from dosefinding.inference.particle_model import Block, ParticleModel
+from dosefinding.inference.particle_model import Block, ParticleModel, Target
 from dosefinding.trial.arrays import Array
 
 _MOVE_BELOW, _LEAST_SHARE = 0.55, 0.35  # of the particles, in effective sample size
@@ -80,11 +80,20 @@ class Cloud:
             data, 2 * self.effort.distance, 4 * self.effort.most_sweeps
         )
 
-    def mean(self) -> Array:
-        """The posterior means of the model's features."""
+    def features(self) -> Array:
+        """The model's features at each particle."""
         if self._features is None:
             self._features = self.model.features(self.theta)
-        return (self._features.reshape(-1, len(self.weight)) @ self.weight).reshape(self._features.shape[:-1])
+        return self._features
+
+    def mean(self) -> Array:
+        """Their posterior means."""
+        features = self.features()
+        return (features.reshape(-1, len(self.weight)) @ self.weight).reshape(features.shape[:-1])
+
+    def uniform(self) -> float:
+        """A number from the cloud's own stream."""
+        return self._rng.random()
 
     def _advance(self, data: Array, distance: float, most: int) -> bool:
         mixed, surprise = True, 1.0
@@ -158,6 +167,35 @@ def _indices(block: Block) -> tuple[Array, Array]:
     return np.array(block.given + block.own), np.array(block.terms)
 
 
+class Sample:
+    """The clouds of one target. ``troubles`` counts the summaries that could not be trusted."""
+
+    def __init__(self, target: Target, effort: Effort, seed: np.random.SeedSequence) -> None:
+        streams = seed.spawn(len(target.parts)) if len(target.parts) > 1 else [seed]
+        self.target, self.troubles = target, 0
+        self.clouds = [
+            Cloud(part, effort, stream) for part, stream in zip(target.parts, streams, strict=True)
+        ]
+        self._known: tuple[bytes, Array] | None = None
+
+    def mean(self, data: Array, ordinary: bool = False) -> Array:
+        """The posterior means given these data."""
+        if self._known is None or self._known[0] != data.tobytes():
+            before = sum(cloud.diagnostics.unreliable for cloud in self.clouds)
+            for cloud, part in zip(self.clouds, self.target.split(data), strict=True):
+                cloud.update(part, ordinary)
+            mean, sound = self.target.summarise(self.clouds, data)
+            self.troubles += not sound or sum(cloud.diagnostics.unreliable for cloud in self.clouds) > before
+            self._known = data.tobytes(), mean
+        return self._known[1]
+
+    def stir(self) -> None:
+        """Move the particles, so that the next mean is a fresh estimate."""
+        self._known = None
+        for cloud in self.clouds:
+            cloud.move(cloud.effort.distance, 6)
+
+
 class Precise(NamedTuple):
     """Posterior means, their largest standard error, and whether every cloud mixed."""
 
@@ -166,28 +204,24 @@ class Precise(NamedTuple):
     reliable: bool
 
 
-def precise_mean(
-    model: ParticleModel, data: Array, error: float, particles: int = 2048, seed: int = 0
-) -> Precise:
+def precise_mean(model: Target, data: Array, error: float, particles: int = 2048, seed: int = 0) -> Precise:
     """The posterior means for a real decision: independent clouds, moved until their spread meets the ``error``."""
     return _precise_mean(model, data.astype(float).tobytes(), data.shape, error, particles, seed)
 
 
 @lru_cache(maxsize=256)
 def _precise_mean(
-    model: ParticleModel, content: bytes, shape: tuple[int, ...], error: float, particles: int, seed: int
+    model: Target, content: bytes, shape: tuple[int, ...], error: float, particles: int, seed: int
 ) -> Precise:
     data, effort = np.frombuffer(content).reshape(shape).copy(), Effort(particles, 1.5)
-    clouds = [Cloud(model, effort, stream) for stream in np.random.SeedSequence(seed).spawn(_REPLICATES)]
-    for cloud in clouds:
-        cloud.update(data, ordinary=True)
+    samples = [Sample(model, effort, stream) for stream in np.random.SeedSequence(seed).spawn(_REPLICATES)]
     sums: Array | float = 0.0
     for rounds in range(1, 401):
-        for cloud in clouds:
-            cloud.move(effort.distance, 6)
-        sums = sums + np.array([cloud.mean() for cloud in clouds], float)
+        sums = sums + np.array([sample.mean(data, ordinary=True) for sample in samples], float)
+        for sample in samples:
+            sample.stir()
         reached = float(np.std(sums, axis=0, ddof=1).max() / rounds / np.sqrt(_REPLICATES))
-        if rounds >= 8 and not reached > error:
+        if rounds >= min(8, 0.1 / error) and not reached > error:
             break
-    reliable = reached <= 2 * error and not any(cloud.diagnostics.unreliable for cloud in clouds)
+    reliable = reached <= 2 * error and not any(sample.troubles for sample in samples)
     return Precise(np.mean(sums, axis=0) / rounds, reached, reliable)

@@ -62,3 +62,12 @@ def softplus(x: Any) -> Any:
     square = s * s
     series = f32(2 / 5) + square * (f32(2 / 7) + square * (f32(2 / 9) + square * f32(2 / 11)))
     return max(x, f32(0)) + s * (f32(2) + square * (f32(2 / 3) + square * series))
+
+
+@inlined
+def normal_quantile(p: Any) -> Any:
+    """Within 0.0005, by formula 26.2.23 of Abramowitz and Stegun."""
+    t = np.sqrt(f32(-2) * log(max(min(p, f32(1) - p), f32(1e-12))))
+    above = f32(2.515517) + t * (f32(0.802853) + t * f32(0.010328))
+    z = t - above / (f32(1) + t * (f32(1.432788) + t * (f32(0.189269) + t * f32(0.001308))))
+    return z if p > f32(0.5) else -z

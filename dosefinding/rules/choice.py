@@ -40,3 +40,9 @@ def closest(estimate: Array, target: Array | float, allowed: Array) -> Array:
     tied = tied_for_best(-np.abs(estimate - target), allowed)
     below = highest(tied & (estimate < target - 1e-11))
     return below + (below < 0) * (lowest(tied) - below)
+
+
+def best_few(score: Array, allowed: Array, count: int) -> Array:
+    """The ``count`` allowed doses with the largest scores, the lower first on a tie."""
+    order = np.argsort(np.where(allowed, -score, np.inf), axis=-2, kind="stable")
+    return allowed & (np.argsort(order, axis=-2) < count)

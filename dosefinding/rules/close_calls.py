@@ -1,18 +1,26 @@
 """Warnings for a real decision that numerical error, or very little else, could change."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dosefinding.trial.arrays import Array
 
+Label = Callable[[int], object]
 
-def near_tie(score: Array, allowed: Array, tolerance: float, what: str) -> list[str]:
+
+def _level(dose: int) -> int:
+    return dose + 1
+
+
+def near_tie(score: Array, allowed: Array, tolerance: float, what: str, label: Label = _level) -> list[str]:
     """Warn if the two best allowed doses are within the tolerance. Arrays have a value a dose."""
     ranked = [dose for dose in np.argsort(-score, kind="stable") if allowed[dose]]
     if len(ranked) < 2 or score[ranked[0]] - score[ranked[1]] > tolerance:
         return []
     first, second = ranked[:2]
     return [
-        f"Near tie: doses {first + 1} and {second + 1} differ by only {score[first] - score[second]:.4f} in "
+        f"Near tie: doses {label(first)} and {label(second)} differ by only {score[first] - score[second]:.4f} in "
         f"{what}. Either is defensible, and another program may choose the other."
     ]
 
@@ -27,9 +35,11 @@ def equally_near(estimate: Array, target: float, allowed: Array, tolerance: floa
     return near_tie(-np.abs(estimate - target), either_side, tolerance, "distance from the target")
 
 
-def near_cutoff(probability: Array, cutoff: float, matters: Array, tolerance: float, what: str) -> list[str]:
+def near_cutoff(
+    probability: Array, cutoff: float, matters: Array, tolerance: float, what: str, label: Label = _level
+) -> list[str]:
     """Warn of each dose that matters whose probability is within the tolerance of its cut-off."""
     return [
-        f"Close call: at dose {dose + 1}, {what} is {probability[dose]:.4f}, against a cut-off of {cutoff:g}."
-        for dose in np.flatnonzero(matters & (np.abs(probability - cutoff) <= tolerance))
+        f"Close call: at dose {label(dose)}, {what} is {probability[dose]:.4f}, against a cut-off of {cutoff:g}."
+        for dose in np.flatnonzero(matters & (np.abs(probability - cutoff) <= tolerance)).tolist()
     ]

@@ -1,5 +1,6 @@
 """Utility tables: what the physicians think each pair of outcomes is worth, from 0 to 100."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError, suggest
+from dosefinding.trial.scenario import merge_levels
 from dosefinding.trial.settings import Number
 
 _BINARY = ("neither", "efficacy_only", "toxicity_only", "both")
@@ -66,3 +68,13 @@ def summed_utility(utilities: Utilities, counts: Array) -> Array:
         if value:
             total += value * counts[tox, eff]
     return total
+
+
+def collapsed_utilities(
+    utilities: Utilities, tox_starts: Sequence[int], eff_starts: Sequence[int]
+) -> Utilities:
+    """The table for merged levels, as in :meth:`Scenario.collapsed`. A merged cell has the mean of its cells."""
+    sums = merge_levels(
+        merge_levels(np.array([utilities, np.ones_like(utilities)]), tox_starts, 1), eff_starts, 2
+    )
+    return tuple(map(tuple, (sums[0] / sums[1]).tolist()))

@@ -1,7 +1,6 @@
 """The operating characteristics of a design under a scenario, each with its standard error."""
 
 import math
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -79,8 +78,9 @@ class Result(Shown):
         """Each trial's "correct" selection (100 or 0), and its patients "at_best" and "overdosed".
 
         "weighted" gives a selection partial credit, from 0 for the worst dose or none to 100 for the best; its
-        mean is the weighted probability of selection. The arrays are [(group,) trial]. The goal is by default
-        the design's own.
+        mean is the weighted probability of selection, and its mean over the trials that select a dose is Rselect.
+        "treated" is the mean of the same credit over the doses given, which is Rtreat. The arrays are
+        [(group,) trial]. The goal is by default the design's own.
         """
         goal = goal or self.design.goal(self.scenario)
         best, patients = goal.best[..., None], self.per_trial("patients")
@@ -89,6 +89,9 @@ class Result(Shown):
             "at_best": (patients * best[..., :-1, :]).sum(axis=-2),
             "overdosed": (patients * goal.overdose[..., None]).sum(axis=-2),
             "weighted": (self.per_trial("selection")[..., :-1, :] * goal.weights[..., None]).sum(axis=-2),
+            "treated": (patients * goal.weights[..., None]).sum(axis=-2)
+            * 100
+            / np.maximum(patients.sum(axis=-2), 1),
         }
 
     def mean(self, values: Array) -> Estimate:
@@ -162,9 +165,11 @@ class Result(Shown):
     def summary(self) -> pd.DataFrame:
         """The truth and the operating characteristics as text, a column a dose."""
         layout, rows = self.design.layout, {}
-        for name, row in self.scenario.to_frame().iterrows():
-            name = re.sub(r", group (\d+)", lambda found: f": {layout.groups[int(found[1]) - 1]}", str(name))
-            rows[name] = [f"{value:.2f}" for value in row] + [""]
+        for name, rates in zip(
+            ("true tox", "true eff")[: 1 + layout.uses_efficacy], self.scenario.rates(layout), strict=False
+        ):
+            for group, row in zip(layout.groups or [""], np.atleast_2d(rates), strict=True):
+                rows[f"{name}: {group}" if group else name] = [f"{value:.2f}" for value in row] + [""]
         for figure in self.figures:
             name = "selected, %" if figure == "selection" else figure
             text = self.format(self.mean(self.per_trial(figure)), 1 if figure == "selection" else 2)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ class Layout:
     eff_levels: int = 1
     tox_from: int = 1
     eff_from: int = 1
+    amounts_b: tuple[float, ...] | None = None
     pooled: bool = False  # whether all subgroups move from dose to dose together
 
     def __post_init__(self) -> None:
@@ -75,7 +77,8 @@ class Layout:
         index = 0
         for level, last in zip(levels, self.grid, strict=True):
             if not 1 <= level <= last:
-                raise InputError(f"there is no level {shown}: the design has levels 1 to {last}")
+                known = f"levels 1 to {last}" if len(levels) == 1 else "a grid of {} by {}".format(*self.grid)
+                raise InputError(f"there is no level {shown}: the design has {known}")
             index = index * last + level - 1
         return index
 
@@ -91,15 +94,22 @@ class Layout:
         labels = [self.dose_label(index) for index in range(self.doses)]
         return pd.Index([*labels, *more], name="level", tupleize_cols=False)
 
-    def level_of_amount(self, amount: float) -> int:
+    def amount_labels(self) -> list[str]:
+        """The amount, or pair of amounts, of each dose; empty if the design lists none."""
+        agents = [amounts for amounts in (self.amounts, self.amounts_b) if amounts]
+        return [", ".join(f"{amount:g}" for amount in pair) for pair in product(*agents)] if agents else []
+
+    def level_of_amount(self, amount: float, agent: int = 0) -> int:
         """The level of an amount that lies on the grid, up to rounding in its last digits."""
-        if self.amounts is None:
+        amounts = (self.amounts, self.amounts_b)[agent]
+        if amounts is None:
             raise InputError(f"the design lists no amounts to match dose {amount:g} to; use a 'level' column")
-        for level, known in enumerate(self.amounts, start=1):
+        for level, known in enumerate(amounts, start=1):
             if math.isclose(amount, known, rel_tol=1e-6):
                 return level
-        listed = ", ".join(f"{known:g}" for known in self.amounts)
-        raise InputError(f"dose {amount:.10g} is not one of the design's doses ({listed})")
+        raise InputError(
+            f"dose {amount:.10g} is not one of the design's doses ({', '.join(f'{known:g}' for known in amounts)})"
+        )
 
     def group_index(self, group: object) -> int:
         """The position of a subgroup given by its name, in any case, or by its number from 1."""

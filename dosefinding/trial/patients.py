@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dosefinding.trial.errors import InputError
@@ -41,7 +43,10 @@ class Patients:
     def to_frame(self) -> pd.DataFrame:
         """A row a patient, as it was understood."""
         layout = self.layout
-        columns: dict[str, list[object]] = {"level": [layout.dose_label(row.dose) for row in self.rows]}
+        levels = np.unravel_index(np.array([row.dose for row in self.rows], int), layout.grid)
+        columns: dict[str, Any] = {
+            name: level + 1 for name, level in zip(("level", "level_b"), levels, strict=False)
+        }
         if layout.groups:
             columns["group"] = [layout.groups[row.group] for row in self.rows]
         columns["tox"] = [row.tox for row in self.rows]

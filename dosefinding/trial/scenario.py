@@ -1,5 +1,6 @@
 """A scenario: the truth under which trials are simulated."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -33,7 +34,8 @@ class Scenario(Labelled):
     Parameters
     ----------
     tox, eff
-        The probability of toxicity and of efficacy at each dose; with subgroups, a row a group.
+        The probability of toxicity and of efficacy at each dose; with subgroups, a row a group. Two agents' pairs
+        go row by row, in one list or as a grid.
     tox_levels, eff_levels
         In their place, for an ordinal outcome: a row a dose, with the probability of each level from 0.
     association
@@ -108,6 +110,8 @@ class Scenario(Labelled):
         if margin is None:
             raise InputError(f"{place} has no efficacy probabilities (eff), which this design needs")
         wanted = (*layout.group_shape, layout.doses)
+        if margin.shape[:-1] == layout.grid and not layout.groups:  # two agents, written as a grid
+            margin = margin.reshape(layout.doses, -1)
         if margin.shape[:-1] != wanted:
             raise InputError(
                 f"{place}: {outcome} has {_size(margin.shape[:-1])}, but the design has {_size(wanted)}"
@@ -115,6 +119,15 @@ class Scenario(Labelled):
         if margin.shape[-1] != levels:
             raise InputError(f"{place}: {outcome} has {margin.shape[-1]} levels, but the design has {levels}")
         return margin
+
+    def collapsed(self, tox_starts: Sequence[int], eff_starts: Sequence[int] = (0, 1)) -> Self:
+        """The scenario with neighbouring levels merged. Each new level starts at the old level given, the
+        first at 0."""
+        changes: dict[str, Any] = {"tox": None, "eff": None}
+        for outcome, starts in (("tox", tox_starts), ("eff", eff_starts)):
+            if (margin := self.margin(outcome)) is not None:
+                changes[f"{outcome}_levels"] = merge_levels(margin, starts, -1).round(12)
+        return self.replace(**changes)
 
     def to_frame(self) -> pd.DataFrame:
         """The probabilities, a column a dose."""
@@ -136,6 +149,15 @@ class Scenario(Labelled):
         ties = {"Association": self.association, "Correlation": self.correlation}
         notes = [f"{name} {value:g}." for name, value in ties.items() if value] + [self.source]
         return html_block(self.label, self.to_frame(), tuple(filter(None, notes)), digits=2)
+
+
+def merge_levels(values: Array, starts: Sequence[int], axis: int) -> Array:
+    """Sum neighbouring levels along an axis."""
+    if len(starts) < 2 or starts[0] != 0 or min(np.diff(starts)) < 1 or starts[-1] >= values.shape[axis]:
+        raise InputError(
+            f"merged levels must start at 0 and rise to at most {values.shape[axis] - 1}, not {list(starts)}"
+        )
+    return np.add.reduceat(values, starts, axis=axis)
 
 
 def check_prevalence(prevalence: tuple[float, ...], groups: int) -> None:

@@ -3,6 +3,7 @@ import pytest
 from dosefinding import InputError, load_design, load_scenario, simulate_trial
 from dosefinding.audit import audit
 from dosefinding.compendium.reproductions.cunanan import paper_scenarios, six_designs
+from dosefinding.compendium.reproductions.two_agent import table_seven_patients
 
 LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
 
@@ -35,6 +36,25 @@ def test_population_models_agree_with_pymc(name):
     design = six_designs(load_design("multipop-trinomial").replace(groups=3, max_patients=45))[name]
     result = audit(design, simulate_trial(design, paper_scenarios(3)[3]), draws=10_000)
     assert result.agrees(0.005), result
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "radiation-ordinal",
+        "pds-cmi",
+        *(pytest.param(name, marks=pytest.mark.long) for name in ("pds", "gao", "cmi")),
+    ],
+)
+def test_ordinal_models_agree_with_pymc(name):
+    design = load_design(name)
+    patients = (
+        table_seven_patients()
+        if design.kind == "two-agent"
+        else simulate_trial(design, load_scenario("radiation-prior"))
+    )
+    result = audit(design, patients, draws=6000)
+    assert result.agrees(), result
 
 
 def test_an_audit_can_fail():

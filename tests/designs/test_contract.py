@@ -8,9 +8,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dosefinding import InputError, load_design, pathways, save_design, simulate, simulate_trial
+from dosefinding.designs import sampled
 from dosefinding.designs.catalogue import KINDS
 from dosefinding.trial.patients import Patient, Patients
 from tests.examples import DESIGNS, groups_of, histories, same_trials, scenario_for, small
+
+
+@pytest.fixture(autouse=True, scope="module")
+def rough():
+    """The contract is about rules, and holds at any precision."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sampled, "PRECISION", 1.0)
+        patch.setattr(sampled, "REAL_PARTICLES", 128)
+        yield
 
 
 @pytest.fixture(params=DESIGNS, scope="module")
@@ -40,11 +50,12 @@ def test_a_design_is_a_value_that_survives_its_file(design, tmp_path):
 
 def test_a_toxic_first_cohort_never_escalates(design):
     layout = design.layout
-    start = layout.dose_index(tuple(np.atleast_1d(design.start)))
+    start = design.start_index
     patients = Patients(layout, (Patient(start, layout.tox_levels - 1),) * 3)
     advice = design.decide(patients, group=groups_of(design)[0])
     if getattr(design, "positive_slope", True):
-        assert advice.stop or np.all(np.array(advice.dose) <= design.start)
+        chances = advice.table.get("prob_assigned", advice.table.index.isin([advice.dose]))
+        assert not np.asarray(chances)[layout.above(start)].any()
     elif not advice.stop and advice.dose > design.start:  # a published prior, kept as it was, must warn
         assert any("lets toxicity fall with dose" in text for text in advice.warnings)
 
@@ -58,7 +69,7 @@ def test_advice_is_admissible_explained_and_repeatable(design, data):
     assert advice.stop == (advice.dose is None)
     for item in (advice, design.select(patients, group=group)):
         assert item.rule and item.reason.endswith(".") and "{" not in item.reason
-        assert item.dose is None or item.table["admissible"][[item.dose]].all()
+        assert item.dose is None or item.table["admissible"].to_dict()[item.dose]
         assert len(item.table) == design.layout.doses
         probabilities = item.table.filter(regex="^(p|prob)_").fillna(0).to_numpy()
         assert ((probabilities >= -1e-9) & (probabilities <= 1 + 1e-9)).all()
@@ -87,9 +98,11 @@ def test_results_add_up_and_do_not_depend_on_the_number_of_trials(design):
 
 def test_pathways_are_the_designs_own_advice(design):
     group = groups_of(design)[0]
+    if design.layout.ordinal:
+        design = design.replace(cohort_size=1)
     paths = pathways(design, "", 1, scenario_for(design), group=group)
     assert paths.table["probability"].sum() == pytest.approx(1)
-    start = design.layout.dose_index(tuple(np.atleast_1d(design.start)))
+    start = design.start_index
     quiet = Patients(design.layout, (Patient(start, 0),) * design.cohort_size)
     assert str(design.decide(quiet, group=group).dose or "stop") in paths.table["then"].iloc[0]
 

@@ -1,0 +1,27 @@
+format: 1
+design: two-agent
+name: PDS-CMI
+provenance: reconstructed
+source: >-
+  Thall, Nguyen and Zinner (2017). The prior means are not printed; ours are pseudo-sampled from the scenario pds-prior.
+  Nor is shape_sd.
+model: pds-cmi
+doses: [4, 5, 6]
+doses_b: [40, 60, 80]
+start: [1, 2]
+max_patients: 60
+tox_from: 2
+tox_limit: 0.45
+eff_from: 2
+eff_limit: 0.40
+randomise_among: 2
+prior_sd: 20
+shape_sd: 1
+utilities:  # a row a level of toxicity, a column a level of efficacy
+  - [25, 55, 80, 100]
+  - [20, 35, 70, 90]
+  - [10, 25, 50, 70]
+  - [0, 10, 25, 40]
+prior_means:
+  tox: [0.3, 2.91, 1.69, 0.5, 2.18, 1.26, -0.17, 0.53, 0.32, 0.0, 0.08, 0.18, 0.62]
+  eff: [0.94, 3.67, 2.14, 1.08, 0.62, 0.36, 0.45, 1.48, 0.85, 0.0, 0.06, 0.17, -0.37]

@@ -1,0 +1,127 @@
+"""Thall, Nguyen and Zinner (2017), and the course's radiation trial."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.compendium.studies import study
+from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
+from dosefinding.designs.base import Design
+from dosefinding.designs.catalogue import load_as, load_design
+from dosefinding.designs.ordinal_utility import OrdinalUtility
+from dosefinding.designs.two_agent import TwoAgent
+from dosefinding.files.documents import DATA
+from dosefinding.files.patients import read_patients
+from dosefinding.files.scenarios import load_scenarios
+from dosefinding.rules.goal import Goal
+from dosefinding.simulation.result import Result
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.patients import Patients
+from dosefinding.trial.scenario import Scenario
+
+SEED = 1
+# Each row of Tables 5 and 6: its bundled design, and the trials that we run.
+ROWS = {
+    "PDS": ("pds", 1000), "GAO": ("gao", 1000), "CMI": ("cmi", 1000), "PDS-CMI": ("pds-cmi", 300),
+    "PDS (3,3)": ("pds-3x3", 500), "GAO (3,3)": ("gao-3x3", 500), "PDS (2,2)": ("pds-2x2", 500),
+    "Yuan-Yin": ("yuan-yin", 500), "Wages-Conaway": ("wages-conaway", 1000), "PO-CRM": ("po-crm", 1000),
+}  # fmt: skip
+
+
+@cache
+def paper_scenarios() -> list[Scenario]:
+    """The twelve scenarios, all but the tenth stand-ins."""
+    return load_scenarios("two-agent")
+
+
+def reduced(scenario: Scenario, design: Design) -> Scenario:
+    """A four-level scenario with its levels merged as the paper merges them for this design."""
+    starts = {4: (0, 1, 2, 3), 3: (0, 1, 2), 2: (0, 2)}[design.layout.tox_levels]
+    return scenario if len(starts) == 4 else scenario.collapsed(starts, starts)
+
+
+def measures(result: Result, goal: Goal) -> dict[str, Array]:
+    """The paper's measures for each trial. Rselect is NaN where no pair is selected."""
+    scores, none = result.scores(goal), result.records.selected < 0
+    totals = {
+        name: result.per_trial(figure).sum(axis=0)
+        for name, figure in (("# Pats", "patients"), ("# Eff", "responses"), ("# Tox", "toxicities"))
+    }
+    return {
+        "Rselect": np.where(none, np.nan, scores["weighted"]),
+        "Rtreat": scores["treated"],
+        "% None": 100 * none,
+        "% Best": scores["correct"],
+    } | totals
+
+
+@cache
+def run(row: str, number: int) -> Result:
+    """One design under one of the twelve scenarios."""
+    name, trials = ROWS[row]
+    design = load_design(name)
+    return study(design, reduced(paper_scenarios()[number - 1], design), trials, SEED)
+
+
+@cache
+def paper_measures(row: str, number: int) -> dict[str, Array]:
+    """Its measures, always by the four-level utilities."""
+    return measures(run(row, number), load_design("pds").goal(paper_scenarios()[number - 1]))
+
+
+def summaries(table: pd.DataFrame) -> Iterator[list[Ours]]:
+    for row, measure in table.index:
+        samples = [
+            values[~np.isnan(values)]
+            for values in (paper_measures(row, int(number))[measure] for number in table.columns)
+        ]
+        yield [
+            Ours(values.mean(), len(values), values.std(), "%" in measure) if len(values) else Ours(np.nan)
+            for values in samples
+        ]
+
+
+def selection(table: pd.DataFrame) -> Iterator[list[Ours]]:
+    for number, measure in table.index:
+        result = run("PDS", int(number))
+        yield (
+            ours_from(result, result.per_trial("patients"))
+            if measure == "patients"
+            else ours_selection(result)[:-1]
+        )
+
+
+def final_utilities(result: Result, count: int) -> Array:
+    """The posterior mean utilities [pair, trial] at the end of a study's first trials."""
+    counts = result.records.counts[..., :count]
+    return result.design.assess(Trials(counts, result.records.selected[:count]), precise=False)["utility"]
+
+
+def table_seven_patients(count: int = 12) -> Patients:
+    """The first patients of the paper's example."""
+    patients = read_patients(DATA / "trials" / "two-agent-table-7.csv", load_design("pds").layout)
+    return Patients(patients.layout, patients.rows[:count])
+
+
+def replay(column: str, table: pd.DataFrame) -> Iterator[pd.Series]:
+    for count in table.index:
+        yield load_design("pds").decide(table_seven_patients(int(count))).table[column]
+
+
+def sample_sizes(table: pd.DataFrame) -> Iterator[list[float]]:
+    for design in (load_as(OrdinalUtility, "radiation-ordinal"), load_as(TwoAgent, "pds")):
+        sizes = design.prior_summary().filter(like="ess").to_numpy()
+        yield [sizes.mean(), sizes.min(), sizes.max()]
+
+
+TABLES: Recipes = {
+    "ordinal-sample-sizes": sample_sizes,
+    "two-agent-selection": selection,
+    "two-agent-models": summaries,
+    "two-agent-reductions": summaries,
+    "two-agent-trial-means": partial(replay, "utility"),
+    "two-agent-trial-sds": partial(replay, "utility_sd"),
+}
