@@ -26,6 +26,15 @@ parts:
     chapters:
       - file: notebooks/radiation
       - file: notebooks/two-agents
+  - caption: Late outcomes
+    chapters:
+      - file: notebooks/pending
+      - file: notebooks/tite-crm
+      - file: notebooks/lo-efftox
+  - caption: Immunotherapy and baskets
+    chapters:
+      - file: notebooks/immunotherapy
+      - file: notebooks/shotgun
   - caption: Evidence
     chapters:
       - file: notebooks/ledger

@@ -6,20 +6,26 @@ from dosefinding.designs.boin12 import BOIN12
 from dosefinding.designs.card import decision_card
 from dosefinding.designs.catalogue import load_design, save_design
 from dosefinding.designs.crm import CRM, ToxicityLimit
+from dosefinding.designs.delayed_uboin import DelayedUBOIN
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.immunotherapy import Immunotherapy
+from dosefinding.designs.lo_efftox import LOEffTox
 from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.ordinal_base import ElicitedLevels, PriorMeans
 from dosefinding.designs.ordinal_utility import OrdinalUtility
 from dosefinding.designs.partial_orders import POCRM, WagesConaway
+from dosefinding.designs.shotgun import ConventionalBasket, Shotgun
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.tite_crm import TITECRM
 from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.designs.uboin import UBOIN
 from dosefinding.designs.yuan_yin import YuanYin
 from dosefinding.files.grades import overall_toxicity
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario, load_scenarios
+from dosefinding.models.basket import BasketPrior
 from dosefinding.models.efftox import EffToxPrior, Normal
 from dosefinding.models.subgroup_crm import LogisticPrior, Spread
 from dosefinding.priors.efftox import Elicited
@@ -29,6 +35,7 @@ from dosefinding.rules.contour import Contour
 from dosefinding.rules.simon import simon_design
 from dosefinding.rules.utility import collapsed_utilities
 from dosefinding.simulation.comparison import Comparison, compare
+from dosefinding.simulation.discovery import calibrate_cutoff, discovery_rates
 from dosefinding.simulation.exact import exact
 from dosefinding.simulation.pathways import Pathways, pathways
 from dosefinding.simulation.result import Result
@@ -36,7 +43,9 @@ from dosefinding.simulation.simulate import simulate, simulate_trial
 from dosefinding.simulation.store import load_study
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.errors import InputError
+from dosefinding.trial.immune import ImmuneMechanism
 from dosefinding.trial.scenario import Scenario
+from dosefinding.trial.timing import Timing
 
 __version__ = "0.1.0"
 
@@ -45,17 +54,24 @@ __all__ = [
     "BOIN12",
     "CRM",
     "POCRM",
+    "TITECRM",
     "UBOIN",
     "Advice",
+    "BasketPrior",
     "Comparison",
     "Contour",
+    "ConventionalBasket",
+    "DelayedUBOIN",
     "Design",
     "EffTox",
     "EffToxPrior",
     "Elicited",
     "ElicitedLevels",
     "ElicitedPair",
+    "ImmuneMechanism",
+    "Immunotherapy",
     "InputError",
+    "LOEffTox",
     "LogisticPrior",
     "MultiPopulation",
     "Normal",
@@ -64,17 +80,21 @@ __all__ = [
     "PriorMeans",
     "Result",
     "Scenario",
+    "Shotgun",
     "Spread",
     "SubgroupCRM",
     "ThreePlusThree",
     "ThreePlusThreeExpansion",
+    "Timing",
     "ToxicityLimit",
     "TwoAgent",
     "WagesConaway",
     "YuanYin",
+    "calibrate_cutoff",
     "collapsed_utilities",
     "compare",
     "decision_card",
+    "discovery_rates",
     "exact",
     "indifference_skeleton",
     "load_design",

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from dosefinding import Scenario, load_design
+from dosefinding import Scenario, load_design, read_patients, simulate_trial
 from dosefinding.files.documents import bundled
 from dosefinding.trial.patients import Patient, Patients
 
@@ -22,7 +22,7 @@ def scenario_for(design, tox=(0.05, 0.5), eff=(0.3, 0.7)):
             keys[f"{outcome}_levels"] = np.column_stack([1 - curve, *[0 * curve] * (levels - 2), curve])
         else:
             keys[outcome] = np.broadcast_to(curve, (*layout.group_shape, layout.doses))
-    return Scenario(**keys)
+    return Scenario(**keys, immune=np.linspace(2, 6, layout.doses) if layout.immune else None)
 
 
 def groups_of(design):
@@ -42,3 +42,11 @@ def histories(design):
 
 def same_trials(first, second):
     return np.array_equal(first.counts, second.counts) and np.array_equal(first.selected, second.selected)
+
+
+def part_way(design, scenario, patients, trial=1):
+    """A simulated trial in calendar time, as it stood when its next patient came."""
+    table = simulate_trial(design, scenario, trial=trial).to_frame()
+    table["entry"] = table["follow_up"].max() - table.pop("follow_up")
+    as_of = float(table["entry"].iloc[patients]) - 1e-6
+    return read_patients(table.iloc[:patients], design.layout, as_of=as_of)

@@ -10,6 +10,8 @@ doses: [4, 5, 6]
 doses_b: [40, 60, 80]
 start: [1, 2]
 max_patients: 60
+tox_names: [mild, moderate, high, severe]
+eff_names: [PD, SD1, SD2, PR/CR]
 tox_from: 2
 tox_limit: 0.45
 eff_from: 2

@@ -8,6 +8,7 @@ source: >-
   least_chance_best and good_outcome are our choice.
 doses: [40, 45.76, 53.39]
 max_patients: 30
+tox_names: [low, moderate, high, severe]
 tox_from: 3  # severe; the course's words say high or severe, but its formula and its elicited rates say severe
 tox_limit: 0.10
 tox_cutoff: 0.80

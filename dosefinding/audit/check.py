@@ -11,6 +11,7 @@ import pandas as pd
 
 from dosefinding.designs.base import Design, PatientData
 from dosefinding.designs.crm import CRM
+from dosefinding.designs.lo_efftox import LOEffTox
 from dosefinding.designs.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
 from dosefinding.trial.batch import Trials
@@ -61,22 +62,27 @@ class Audit(Shown):
             f"PyMC {verdict} the fast posterior; the largest difference is {self.largest_difference:.4f}."
         )
         note = f"{self.draws:,} draws, largest R-hat {self.r_hat:.3f}, {self.divergences} divergences."
-        return heading, self.table, (note,), 4
+        doubt = (
+            () if self.trustworthy else ("PyMC's sampler did not mix well, so its own figures are in doubt.",)
+        )
+        return heading, self.table, (note, *doubt), 4
 
 
-@lru_cache(maxsize=4)
-def _compiled(design: Design) -> tuple[Any, list[str], list[str]]:
-    """The sampler, the names of the parameters, and those of the quantities. New data need no new compilation."""
+def _compile(design: Design, trial: Trials | None) -> tuple[Any, list[str], list[str]]:
+    """The sampler, the names of the parameters, and those of the quantities."""
     import nutpie
     import pymc as pm
 
     twin = importlib.import_module(_twin_module(design)).twin
     empty = Trials.empty(design.layout, 1).counts[..., 0].astype(float)
     with pm.Model() as model:
-        quantities = twin(design, pm.Data("counts", empty, shape=empty.shape))
+        quantities = twin(design, trial or pm.Data("counts", empty, shape=empty.shape))
         for name, values in quantities.items():
             pm.Deterministic(_node(name), values.astype("float64"))
     return nutpie.compile_pymc_model(model), [variable.name for variable in model.free_RVs], list(quantities)
+
+
+_compile_for_counts = lru_cache(maxsize=4)(_compile)  # new counts need no new compilation
 
 
 def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int = 1) -> Audit:
@@ -86,6 +92,8 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
     draws, seed = whole_number("draws", draws, 400), whole_number("seed", seed, 0)
     if isinstance(design, CRM):
         design = design.replace(estimate="mean")
+    if isinstance(design, LOEffTox) and design.pending != "sum-out":  # all three fit the complete cases
+        design = design.replace(pending="complete-case")
     trial = Trials.of(read_patients(patients, design.layout))
     fast = design.columns(trial, design.assess(trial, precise=True))
     with warnings.catch_warnings():
@@ -95,8 +103,11 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
         import pytensor
 
         with pytensor.config.change_flags(cxx=""):  # nutpie compiles with numba; C would only add minutes
-            sampler, parameters, quantities = _compiled(design)
-        sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
+            sampler, parameters, quantities = (
+                _compile(design, trial) if trial.roster else _compile_for_counts(design, None)
+            )
+        if not trial.roster:
+            sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
         options = {
             "tune": 1000,
             "chains": 4,
@@ -120,12 +131,12 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
             "pymc": sample.mean(axis=0),
             "se": batches.std(axis=0, ddof=1) / 10,
         }
-        rows[name] = pd.DataFrame(columns, index)
+        rows[name] = pd.DataFrame(columns, index).dropna(subset="fast")
     divergences = int(fit.sample_stats["diverging"].sum())
     return Audit(
         pd.concat(rows, names=["quantity"]),
         r_hat,
         divergences,
         draws // 4 * 4,
-        TOLERANCE if design.carries_particles else 0.003,
+        TOLERANCE if design.carries_particles or trial.roster else 0.003,
     )

@@ -9,7 +9,14 @@ from dosefinding.designs.efftox import EffTox
 
 def twin(design: EffTox, counts: TensorVariable) -> dict[str, TensorVariable]:
     """The prior, the likelihood of ``counts[tox, eff, dose]`` and the quantities to compare."""
-    amounts = np.array(design.doses)
+    return joint_model(design, counts)[1]
+
+
+def joint_model(
+    design: EffTox, counts: TensorVariable
+) -> tuple[dict[tuple[int, int], TensorVariable], dict[str, TensorVariable]]:
+    """The same, after the chance of each (toxicity, efficacy) by dose."""
+    amounts, cells = np.array(design.doses), {}
     x = np.log(amounts if amounts[0] > 0 else amounts + amounts[1])
     x -= x.mean()
     theta = {}
@@ -24,9 +31,9 @@ def twin(design: EffTox, counts: TensorVariable) -> dict[str, TensorVariable]:
     shared = eff * (1 - eff) * tox * (1 - tox) * (odds - 1) / (odds + 1)
     for a in (0, 1):
         for b in (0, 1):
-            cell = (eff if a else 1 - eff) * (tox if b else 1 - tox) + (-1) ** (a + b) * shared
+            cell = cells[b, a] = (eff if a else 1 - eff) * (tox if b else 1 - tox) + (-1) ** (a + b) * shared
             pm.Potential(f"outcome_{a}{b}", counts[b, a] * pm.math.log(cell + 1e-300))
-    return {
+    return cells, {
         "p_tox": tox,
         "p_eff": eff,
         "prob_tox_ok": tox < design.tox_limit,

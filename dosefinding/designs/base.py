@@ -23,9 +23,11 @@ from dosefinding.trial.markup import Table, html_block
 from dosefinding.trial.patients import MOST_PATIENTS, Patients
 from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Count, Labelled, Number, require_length, require_rising
+from dosefinding.trial.timing import Timing
 
 PatientData: TypeAlias = str | Path | pd.DataFrame | Patients
 MOST_DOSES = 100
+_NAMES = ("labels", "tox_names", "eff_names")
 UNLIMITED = MOST_PATIENTS  # the sample size of a design whose own rules always end the trial
 Particles = Annotated[Count, Field(ge=128, le=1 << 16)]
 Size = Annotated[Count, Field(le=MOST_PATIENTS)]
@@ -44,6 +46,11 @@ class Design(Labelled):
         The level of the first cohort.
     cohort_size, max_patients
         Patients between decisions, and in all. The last cohort is cut short if need be.
+    timing
+        A :class:`Timing`, for a trial in calendar time.
+    labels, tox_names, eff_names
+        The protocol's own names for the dose levels, such as -1, and for the levels of each outcome. A patient table
+        may then use them. Advice still counts levels from 1, and shows the label beside.
     """
 
     kind: ClassVar[str]  # its name in a design file
@@ -59,6 +66,10 @@ class Design(Labelled):
     start: Count = 1
     cohort_size: Count = 3
     max_patients: Size = 30
+    timing: Timing | None = None
+    labels: tuple[str, ...] = ()
+    tox_names: tuple[str, ...] = ()
+    eff_names: tuple[str, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -78,6 +89,19 @@ class Design(Labelled):
             raise InputError(
                 f"start: {error}" if str(error).startswith("there is no level") else str(error)
             ) from None
+        layout = self.layout
+        for key, size in (
+            ("labels", layout.grid[0]),
+            ("tox_names", layout.tox_levels),
+            ("eff_names", layout.eff_levels),
+        ):
+            if (names := getattr(self, key)) and not len(names) == len(
+                {name.casefold() for name in names}
+            ) == size:
+                raise InputError(f"{key} needs {size} different names, not {', '.join(names)}")
+        if layout.uses_pending and not self.timing:
+            raise InputError("timing: is required, with at least a tox_window")
+        self.shares(None)
         if self.cohort_size > self.max_patients:
             raise InputError(f"cohort_size ({self.cohort_size}) exceeds max_patients ({self.max_patients})")
         return self
@@ -89,7 +113,11 @@ class Design(Labelled):
     @cached_property
     def layout(self) -> Layout:
         """The doses, subgroups and outcomes that the design expects."""
-        return Layout((self.n_doses,), self.doses)
+        names: dict[str, Any] = {key: getattr(self, key) for key in _NAMES}
+        return Layout((self.n_doses,), self.doses, timing=self.timing, **names)
+
+    def inputs(self) -> dict[str, Any]:
+        return {key: value for key, value in super().inputs().items() if key not in _NAMES}
 
     @property
     def start_index(self) -> int:
@@ -101,9 +129,23 @@ class Design(Labelled):
         """The number of patients between decisions."""
         return self.cohort_size
 
-    def shares(self, scenario: Scenario) -> Array:
-        """The share of patients in each subgroup."""
-        return np.ones(1)
+    def shares(self, scenario: Scenario | None) -> Array:
+        """The share of patients in each subgroup: by the scenario's word first, then by the design's."""
+        groups = max(len(self.layout.groups), 1)
+        stated = (
+            scenario and scenario.accrual,
+            scenario and scenario.prevalence,
+            self.timing and self.timing.accrual,
+        )
+        rates = next(
+            (item for item in (*stated, getattr(self, "prevalence", None)) if isinstance(item, tuple)),
+            [1] * groups,
+        )
+        if len(rates) != groups:
+            raise InputError(
+                f"accrual has {len(rates)} rates, but the design has {len(self.layout.groups)} subgroups"
+            )
+        return np.array(rates) / (1 if abs(sum(rates) - 1) < 1e-6 else sum(rates))
 
     # The phases. Each design writes these three for a batch of trials.
 
@@ -176,7 +218,7 @@ class Design(Labelled):
         rules = [*self.standing_rules(trials, final=False), *self.next_rules(trials, assessment)]
         decisions = first_that_applies(rules, trials.current.shape)
         return decisions.overruled(
-            self.sample_size_rule((trials.enrolled >= self.max_patients) & (decisions.dose >= 0))
+            self.sample_size_rule((trials.enrolled >= self.max_patients) & (decisions.dose != NO_DOSE))
         )
 
     def sample_size_rule(self, applies: Array) -> Rule:
@@ -196,7 +238,9 @@ class Design(Labelled):
             return [Rule("no patients", trials.enrolled == 0, NO_DOSE, "No patient has been evaluated.")]
         return [Rule("start", trials.current < 0, self.start_index, "The first patients get dose {dose}.")]
 
-    def decide(self, patients: PatientData = "", *, group: str | int | None = None, seed: int = 0) -> Advice:
+    def decide(
+        self, patients: PatientData = "", *, group: str | int | None = None, seed: int = 0, **reading: Any
+    ) -> Advice:
         """Advise on the next dose of a real trial.
 
         Parameters
@@ -207,18 +251,24 @@ class Design(Labelled):
             In a design with subgroups, that of the next patient: its name, or its number from 1.
         seed
             Settles a randomised choice. The same seed and patients always give the same dose.
+        reading
+            The options of :func:`read_patients`, such as ``as_of``.
         """
-        return self._advise(patients, group, whole_number("seed", seed, 0), final=False)
+        return advise(
+            self,
+            read_patients(patients, self.layout, **reading),
+            group,
+            whole_number("seed", seed, 0),
+            final=False,
+        )
 
-    def select(self, patients: PatientData, *, group: str | int | None = None) -> Advice:
+    def select(self, patients: PatientData, *, group: str | int | None = None, **reading: Any) -> Advice:
         """The dose to recommend if the trial ends with these patients."""
-        return self._advise(patients, group, 0, final=True)
-
-    def _advise(self, data: PatientData, group: str | int | None, seed: int, final: bool) -> Advice:
-        return advise(self, read_patients(data, self.layout), group, seed, final)
+        return advise(self, read_patients(patients, self.layout, **reading), group, 0, final=True)
 
     def _repr_html_(self) -> str:
         settings = self.model_dump(mode="json", exclude_none=True, exclude=set(Labelled.model_fields))
+        settings = {key: value for key, value in settings.items() if value != []}
         flat = pd.json_normalize(settings, max_level=1).iloc[0].map(str)
         return html_block(self.label, flat.to_frame("value"), (self.source,) if self.source else ())
 

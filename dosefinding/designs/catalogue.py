@@ -8,13 +8,18 @@ from dosefinding.designs.base import Design
 from dosefinding.designs.boin import BOIN
 from dosefinding.designs.boin12 import BOIN12
 from dosefinding.designs.crm import CRM
+from dosefinding.designs.delayed_uboin import DelayedUBOIN
 from dosefinding.designs.efftox import EffTox
 from dosefinding.designs.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.immunotherapy import Immunotherapy
+from dosefinding.designs.lo_efftox import LOEffTox
 from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.ordinal_utility import OrdinalUtility
 from dosefinding.designs.partial_orders import POCRM, WagesConaway
+from dosefinding.designs.shotgun import ConventionalBasket, Shotgun
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.tite_crm import TITECRM
 from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.designs.uboin import UBOIN
 from dosefinding.designs.yuan_yin import YuanYin
@@ -37,6 +42,12 @@ _DESIGNS = (
     POCRM,
     WagesConaway,
     YuanYin,
+    TITECRM,
+    LOEffTox,
+    DelayedUBOIN,
+    Immunotherapy,
+    Shotgun,
+    ConventionalBasket,
 )
 KINDS: dict[str, type[Design]] = {design.kind: design for design in _DESIGNS}
 

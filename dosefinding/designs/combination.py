@@ -1,5 +1,6 @@
 """What all designs for two agents share."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Self
 
@@ -41,7 +42,7 @@ class Combination(Design):
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout((len(self.doses), len(self.doses_b)), self.doses, amounts_b=self.doses_b)
+        return replace(super().layout, grid=(len(self.doses), len(self.doses_b)), amounts_b=self.doses_b)
 
     def reachable(self, trials: Trials) -> Array:
         """The pairs in which neither agent is more than one level above its highest tried."""

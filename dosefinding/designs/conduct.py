@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dosefinding.trial.advice import Advice
-from dosefinding.trial.arrays import Array
+from dosefinding.trial.arrays import NO_DOSE, WAIT, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions
 from dosefinding.trial.patients import Patients
@@ -33,6 +33,10 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
     if np.count_nonzero(chances) > 1:
         table["prob_assigned"] = chances
         reason += f" The dose was drawn with seed {seed}; the table has each dose's probability."
+    if dose == WAIT:
+        return Advice(None, False, rule, reason, tuple(warnings), table)
+    if (final or dose < 0) and any(any(row.pending) for row in patients.rows):
+        warnings.append("Outcomes are still pending, so any selection is provisional.")
     if not final and dose < 0:
         selected = layout.dose_label(int(view.of(chosen.dose)))
         reason += " No dose is selected." if selected is None else f" Dose {selected} is selected."
@@ -41,7 +45,7 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
         warnings.append(
             "The start dose is the protocol's choice; the design's rules alone would not allow it."
         )
-    if final and view.of(onward.dose) >= 0:
+    if final and view.of(onward.dose) != NO_DOSE:
         warnings.append("The trial has not met a stopping rule: this is the choice if it ended now.")
     if final or dose < 0:
         selected_index = int(view.of(chosen.dose))
@@ -93,6 +97,11 @@ class _View:
             counts["responses"] = trial.eff
         columns = counts | self.design.columns(self.trial, assessment) | {"admissible": assessment.admissible}
         amounts = {"amount": layout.amount_labels()} if layout.amounts else {}
+        amounts |= (
+            {"label": np.repeat(layout.labels, layout.doses // layout.grid[0]).tolist()}
+            if layout.labels
+            else {}
+        )
         table = pd.DataFrame(amounts | {name: self.of(values) for name, values in columns.items()})
         return table.set_axis(layout.dose_labels())
 
@@ -112,7 +121,7 @@ def _unfinished_cohort(design: "Design", patients: Patients) -> list[str]:
     if not extra:
         return []
     return [
-        f"The {len(patients)} evaluated patient(s) do not fill whole cohorts of {size}. The design's operating "
+        f"The {len(patients)} patient(s) do not fill whole cohorts of {size}. The design's operating "
         "characteristics assume that it decides after full cohorts."
     ]
 

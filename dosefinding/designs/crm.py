@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 
 from dosefinding.designs.base import Design
 from dosefinding.inference.distinct import distinct_columns
-from dosefinding.inference.grid import share_above, weighted_quantiles
+from dosefinding.inference.grid import Evidence, share_above, weighted_quantiles
 from dosefinding.models.crm import CRMModel, CurveGrid
 from dosefinding.rules.choice import closest
 from dosefinding.rules.close_calls import equally_near, near_cutoff
@@ -112,14 +112,18 @@ class CRM(Design):
         # A real trial's grid follows its own size; a simulated one's must not depend on its batch.
         return self.curve.grid(max(int(trials.enrolled.max()), 30) if precise else self.max_patients, precise)
 
+    def evidence(self, trials: Trials, grid: CurveGrid) -> tuple[Evidence, Array]:
+        """The distinct data sets of a batch, and which of them each trial has."""
+        example, group = distinct_columns(trials.counts)
+        return Evidence(trials.n[:, example], trials.tox[:, example]), group
+
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         grid = self._grid(trials, precise)
-        example, group = distinct_columns(trials.counts)
-        n, tox = trials.n[:, example], trials.tox[:, example]
+        evidence, group = self.evidence(trials, grid)
         limits = {"prob_overdose": self.overdose_control, "prob_unsafe": self.safety_stop}
         features = {name: share_above(grid.tox, rule.limit) for name, rule in limits.items() if rule}
         features |= {"p_tox": grid.tox} if self.estimate == "mean" else grid.parameters
-        values = grid.expect(n, tox, features)
+        values = grid.expect(evidence, features)
         if self.estimate == "plug-in":
             values["p_tox"] = self.curve.plug_in({name: values.pop(name)[0] for name in grid.parameters})
         values = {name: value.take(group, axis=-1) for name, value in values.items()}
@@ -166,7 +170,7 @@ class CRM(Design):
 
     def columns(self, trial: Trials, assessment: Assessment) -> dict[str, Array]:
         grid = self._grid(trial, precise=True)
-        weights = grid.posterior.weights(trial.n, trial.tox)[0]
+        weights = grid.posterior.weights(self.evidence(trial, grid)[0])[0]
         lower, upper = weighted_quantiles(grid.tox.reshape(self.n_doses, -1), weights, (0.025, 0.975))
         # A dose is the MTD when the target lies between its midpoints with its neighbours.
         midpoints = share_above((grid.tox[:-1] + grid.tox[1:]) / 2, self.target)
@@ -176,14 +180,14 @@ class CRM(Design):
             "prob_mtd": np.diff(np.concatenate([0 * ends, midpoints, ends]), axis=0),
         }
         interval = {"p_tox": assessment["p_tox"], "lower_95": lower[:, None], "upper_95": upper[:, None]}
-        return interval | grid.expect(trial.n, trial.tox, features) | assessment.values
+        return interval | grid.expect(self.evidence(trial, grid)[0], features) | assessment.values
 
     def parameter_table(self, trial: Trials) -> pd.DataFrame:
         grid = self._grid(trial, precise=True)
         powers = {name: np.array([nodes, nodes**2]) for name, nodes in grid.parameters.items()}
         rows = {
             name: {"mean": mean[0], "sd": np.sqrt(square[0] - mean[0] ** 2)}
-            for name, (mean, square) in grid.expect(trial.n, trial.tox, powers).items()
+            for name, (mean, square) in grid.expect(self.evidence(trial, grid)[0], powers).items()
         }
         return pd.DataFrame(rows).T
 

@@ -85,7 +85,7 @@ class EffTox(Design):
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout((self.n_doses,), self.doses, eff_levels=2)
+        return replace(super().layout, eff_levels=2)
 
     @cached_property
     def model(self) -> EffToxModel:
@@ -97,13 +97,17 @@ class EffTox(Design):
         """The prior mean and effective sample size of toxicity and efficacy at each dose."""
         return summarise_prior(self.model)
 
-    def assess(self, trials: Trials, precise: bool) -> Assessment:
-        limits, model = (self.tox_limit, self.eff_limit), self.model
-        (tox, eff, too_toxic, effective), error = (
-            model.summarise_precisely(trials.counts, limits)
+    def summaries(self, trials: Trials, precise: bool) -> tuple[Array, float]:
+        """The means of both rates and their chances of exceeding the limits, and the numerical error."""
+        limits = (self.tox_limit, self.eff_limit)
+        return (
+            self.model.summarise_precisely(trials.counts, limits)
             if precise
-            else (model.summarise(trials.counts, limits), 0)
+            else (self.model.summarise(trials.counts, limits), 0)
         )
+
+    def assess(self, trials: Trials, precise: bool) -> Assessment:
+        (tox, eff, too_toxic, effective), error = self.summaries(trials, precise)
         safe = 1 - too_toxic
         admissible = (safe > self.tox_cutoff) & ((effective > self.eff_cutoff) | self._exempt(trials))
         values = {"p_tox": tox, "p_eff": eff, "utility": self.contour.desirability(eff, tox)}

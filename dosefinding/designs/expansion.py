@@ -4,6 +4,7 @@ Find the MTD by 3+3. Then treat more patients there, under Simon's two-stage des
 The six patients already at the MTD count towards it. Select the MTD if it succeeds, and otherwise no dose.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Literal, Self
 
@@ -58,7 +59,7 @@ class ThreePlusThreeExpansion(Design):
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout((self.n_doses,), self.doses, eff_levels=2)
+        return replace(super().layout, eff_levels=2)
 
     @cached_property
     def escalation(self) -> ThreePlusThree:

@@ -258,7 +258,7 @@ class MultiPopulation(WithSubgroups):
     @cached_property
     def _places(self) -> Array:
         """Each population's share of the patients."""
-        shares = np.array(self.prevalence or [1 / len(self.groups)] * len(self.groups))
+        shares = self.shares(None)
         return np.maximum(np.floor(self.max_patients * shares + 1e-9), 1)[:, None]
 
     def _full(self, trials: Trials) -> Array:

@@ -1,6 +1,7 @@
 """What all designs with subgroups share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -13,7 +14,7 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Rule
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.layout import Layout
-from dosefinding.trial.scenario import Scenario, check_prevalence
+from dosefinding.trial.scenario import check_prevalence
 from dosefinding.trial.settings import Count, Probability
 
 MOST_GROUPS = 50
@@ -63,14 +64,11 @@ class WithSubgroups(Design):
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout((self.n_doses,), self.doses, self.groups)
+        return replace(super().layout, groups=self.groups)
 
     @property
     def decides_after(self) -> int:
         return 1
-
-    def shares(self, scenario: Scenario) -> Array:
-        return np.array(scenario.prevalence or self.prevalence or [1 / len(self.groups)] * len(self.groups))
 
     @cached_property
     def _listed_as_closed(self) -> Array:

@@ -115,7 +115,10 @@ class ThreePlusThree(Design):
         return Goal.within_limits(np.arange(self.n_doses), tox, 1 / 3, eff, 0)
 
     def decision_tables(self, up_to: int | None = None) -> list[Table]:
-        middle, words = self.replace(n_doses=3, doses=None, start=1), {"MTD found": "stop: the MTD"}
+        middle, words = (
+            self.replace(n_doses=3, doses=None, start=1, labels=()),
+            {"MTD found": "stop: the MTD"},
+        )
         rules = {
             n: [middle.decide(f"1NNN 2{'T' * tox}{'N' * (n - tox)}").rule for tox in range(n + 1)]
             for n in (3, 6)

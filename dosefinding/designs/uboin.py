@@ -87,9 +87,17 @@ class UBOIN(UtilityBased):
         """The mean utility under a Dirichlet prior that spreads one patient evenly over the outcomes."""
         return (summed_utility(self.utilities, trials.counts) + np.mean(self.utilities)) / (trials.n + 1)
 
+    def efficacy_evidence(self, trials: Trials, precise: bool) -> tuple[Array, Array]:
+        """All that efficacy decides: each dose's utility, and whether it is futile."""
+        seen = trials.binary(self.layout)
+        return self.posterior_utility(trials), self.futile(seen.n, seen.eff)
+
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         seen = trials.binary(self.layout)
-        too_toxic, futile = self.too_toxic(seen.n, seen.tox), self.futile(seen.n, seen.eff)
+        too_toxic, (utility, futile) = (
+            self.too_toxic(seen.n, seen.tox),
+            self.efficacy_evidence(trials, precise),
+        )
         filled = seen.n >= self.stage_one_size
         # Stage II drops a toxic dose alone, but what stage I may have closed above one stays closed.
         safe = below_first(too_toxic & ~filled) & ~too_toxic
@@ -97,7 +105,7 @@ class UBOIN(UtilityBased):
         second = filled.any(axis=0)
         acceptable = safe & ~futile & (seen.n > 0)
         admissible = (second & (acceptable | unbroken & (seen.n == 0))) | (~second & unbroken)
-        return Assessment(admissible, {"utility": self.posterior_utility(trials), "acceptable": acceptable})
+        return Assessment(admissible, {"utility": utility, "acceptable": acceptable})
 
     def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
         seen, acceptable, utility = (

@@ -1,5 +1,6 @@
 """What U-BOIN and BOIN12 share: a utility table, two limits, and beta-binomial screening against them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -41,7 +42,7 @@ class UtilityBased(Design):
     @cached_property
     def layout(self) -> Layout:
         tox_levels, eff_levels = np.shape(self.utilities)
-        return Layout((self.n_doses,), self.doses, tox_levels=tox_levels, eff_levels=eff_levels)
+        return replace(super().layout, tox_levels=tox_levels, eff_levels=eff_levels)
 
     def too_toxic(self, n: Array, tox: Array) -> Array:
         """Whether these counts eliminate a dose for toxicity."""

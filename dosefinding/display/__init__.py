@@ -4,6 +4,7 @@ from dosefinding.display.estimates import plot_advice, plot_grids, plot_interval
 from dosefinding.display.results import plot_scenarios, plot_scores, plot_selection, plot_trial
 from dosefinding.display.style import panels, use_house_style
 from dosefinding.display.tables import score_table, selection_table
+from dosefinding.display.timeline import plot_timeline
 from dosefinding.display.trade_off import plot_contours
 from dosefinding.display.tree import plot_pathways
 from dosefinding.trial.markup import Table
@@ -20,6 +21,7 @@ __all__ = [
     "plot_scenarios",
     "plot_scores",
     "plot_selection",
+    "plot_timeline",
     "plot_trial",
     "score_table",
     "selection_table",

@@ -2,134 +2,259 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
+from dosefinding.files.cells import BLANK, UNEVALUABLE, read_efficacy, read_level, read_outcome, read_toxicity
+from dosefinding.files.follow_up import TIME_COLUMNS, Clock
 from dosefinding.files.tables import Table, number, read_table, whole
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.layout import Layout
-from dosefinding.trial.patients import Patient, Patients, parse_outcomes
+from dosefinding.trial.patients import MOST_PATIENTS, Patient, Patients, parse_outcomes
 
 COLUMNS = {
-    "patient": ("id", "patient id", "subject", "subject id", "usubjid"),
-    "level": ("dose level",),
-    "dose": ("amount", "exdose"),
-    "level_b": ("dose level b", "level 2"),
-    "dose_b": ("amount b", "dose 2"),
-    "tox": ("toxicity", "dlt", "dltfl"),
-    "eff": ("efficacy", "response", "avalc"),
-    "group": ("subgroup", "population"),
-    "evaluable": ("dltevlfl",),
-}
-_WORDS = dict.fromkeys(("no", "n", "false"), 0) | dict.fromkeys(("yes", "y", "true"), 1)
-_PENDING = ("", "pending", "na", "n/a", "nan", "?", ".")
-_RESPONSES = ("cr", "pr", "sd", "pd")
+    "patient": (
+        "id",
+        "patient id",
+        "patient number",
+        "patient no",
+        "pt",
+        "subject",
+        "subject id",
+        "subjid",
+        "usubjid",
+    ),
+    "level": ("dose level", "dl", "level a"),
+    "dose": ("amount", "exdose", "dose mg", "dose a"),
+    "level_b": ("dose level b",),
+    "dose_b": ("amount b",),
+    "tox": (
+        "toxicity",
+        "toxicities",
+        "dlt",
+        "dlts",
+        "dltfl",
+        "grade",
+        "tox grade",
+        "toxicity grade",
+        "worst grade",
+    ),
+    "eff": ("efficacy", "response", "responses", "responder", "responders", "best response", "bor", "avalc"),
+    "group": ("subgroup", "population", "indication"),
+    "immune": ("immune response", "marker", "biomarker"),
+    "evaluable": ("dlt evaluable", "dltevlfl"),
+    "patients": ("n", "treated", "number of patients", "n patients"),
+    "both": ("toxicity and response",),
+} | TIME_COLUMNS
 
 
 def read_patients(
-    data: str | Path | pd.DataFrame | Patients, layout: Layout, responses: Collection[str] = ()
+    data: str | Path | pd.DataFrame | Patients,
+    layout: Layout,
+    responses: Collection[str] = (),
+    *,
+    columns: Mapping[str, str] | None = None,
+    from_grade: int | None = None,
+    as_of: str | date | float | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
 ) -> Patients:
     """The patients of a trial, checked against a design's ``layout``.
 
-    ``responses`` names the response categories, such as CR and PR, that count as efficacy.
+    Parameters
+    ----------
+    responses
+        The response categories, such as CR and PR, that count as efficacy.
+    columns
+        Your own headings, as in ``{"tox": "Cycle 1 event"}``.
+    from_grade
+        If toxicity is given as a grade, the lowest that counts.
+    as_of, date_order
+        The date or time up to which events count, and "dmy" or "mdy" for dates such as 03/04/2026.
+    sheet
+        The sheet of a workbook that has several.
     """
-    if isinstance(data, Patients):
-        if data.layout != layout:
-            raise InputError("these patients were read for a design with other doses, subgroups or outcomes")
-        return data
-    if isinstance(data, str) and not _is_path(data):
-        return parse_outcomes(data, layout)
+    if date_order not in (None, "dmy", "mdy"):
+        raise InputError(f"date_order must be dmy or mdy, not {date_order!r}")
+    if isinstance(data, pd.DataFrame) and data.shape == (0, 0):
+        data = ""
+    if isinstance(data, Patients) or (isinstance(data, str) and not _is_path(data)):
+        if as_of is not None and data != "":
+            raise InputError("as_of needs a table with a column 'entry'")
+        return data.read_by(layout) if isinstance(data, Patients) else parse_outcomes(data, layout)
     if not isinstance(data, str | Path | pd.DataFrame):
         raise InputError(f"patients must be an outcome string, a DataFrame or a path, not {data!r:.60}")
-    if isinstance(data, pd.DataFrame) and data.shape == (0, 0):
-        return Patients(layout)
     source = data if isinstance(data, pd.DataFrame) else Path(data).expanduser()
-    table = read_table(source, COLUMNS, needed=("level", "dose"))
+    table = read_table(source, COLUMNS, ("level", "dose"), columns, sheet)
+    found = table.headings.keys()
     for column, needed in (("tox", True), ("eff", layout.uses_efficacy), ("group", layout.groups)):
-        if needed and column not in table.headings:
-            raise InputError(f"{table.name}: this design needs a column '{column}'")
-    if len(layout.grid) == 2 and not {"level_b", "dose_b"} & table.headings.keys():
+        if needed and column not in found:
+            raise InputError(
+                f"{table.name}: this design needs a column '{column}'; name yours with --column {column}=HEADING"
+            )
+    if len(layout.grid) == 2 and not {"level_b", "dose_b"} & found:
         raise InputError(
             f"{table.name}: this design needs a column 'level_b' or 'dose_b' for its second agent"
         )
-    return _read_rows(table, layout, {word.strip().casefold() for word in responses})
+    if len(layout.grid) == 1 and {"level_b", "dose_b"} & found:
+        raise InputError(f"{table.name} has doses of a second agent, but the design is for one")
+    if as_of is not None and (layout.timing is None or "entry" not in found):
+        raise InputError(
+            "as_of needs a table with a column 'entry', and a design with a timing that gives its windows"
+        )
+    timed = "follow_up" in found or ("entry" in found and (as_of is not None or layout.uses_pending))
+    clock = Clock(table, layout.timing, as_of, date_order) if layout.timing and timed else None
+    return _Reader(table, layout, responses, from_grade, clock).read()
 
 
 def _is_path(text: str) -> bool:
     return bool(re.search(r"[/\\]|\.(csv|tsv|txt|xls[xm]?)$", text, re.IGNORECASE)) or os.path.isfile(text)
 
 
-def _read_rows(table: Table, layout: Layout, responses: set[str]) -> Patients:
-    patients, notes = [], []
-    first_seen: dict[str, int] = {}
-    for row, cells in table.rows:
-        name = cells.get("patient", "")
-        who = f"Patient {name}" if name else f"The patient in row {row}"
-        if name and first_seen.setdefault(name.casefold(), row) != row:
-            raise InputError(
-                f"{table.name}, row {row}: patient {name} is also in row {first_seen[name.casefold()]}"
+@dataclass
+class _Reader:
+    table: Table
+    layout: Layout
+    responses: Collection[str]
+    from_grade: int | None
+    clock: Clock | None
+    notes: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def read(self) -> Patients:
+        table, patients = self.table, []
+        first_seen: dict[str, int] = {}
+        for row, cells in table.rows:
+            name = cells.get("patient", "")
+            if name and first_seen.setdefault(name.casefold(), row) != row:
+                raise InputError(
+                    f"{table.name}, row {row}: patient {name} is also in row {first_seen[name.casefold()]}"
+                )
+            patients += self._totals(row, cells) if "patients" in cells else self._patient(row, cells)
+        if patients and "patients" in table.headings:
+            self.notes.append(
+                "The table holds totals, so the current dose is taken from its last row with "
+                f"patients: {self.layout.dose_label(patients[-1].dose)}."
             )
+        if "entry" in table.headings and self.clock:
+            patients.sort(key=lambda patient: -patient.follow_up)
+        self._check_amounts_against_levels()
+        return Patients(self.layout, tuple(patients), tuple(self.notes)).read_by(self.layout)
+
+    def _patient(self, row: int, cells: dict[str, str]) -> list[Patient]:
+        table, layout, name = self.table, self.layout, cells.get("patient", "")
+        who = f"Patient {name}" if name else f"The patient in row {row}"
+        follow_up = self.clock.follow_up(row, cells) if self.clock else float("inf")
+        if follow_up < 0:
+            self.notes.append(f"{who} entered after the as-of date and was left out.")
+            return []
         with table.place(row, "evaluable"):
-            evaluable = _outcome(cells.get("evaluable", ""), 2) != 0
+            evaluable = (
+                read_outcome(cells.get("evaluable", ""), 2) != 0
+                and cells["tox"].casefold() not in UNEVALUABLE
+            )
         with table.place(row, "tox"):
-            tox = _outcome(cells["tox"], layout.tox_levels)
+            tox = read_toxicity(
+                cells["tox"], layout, self.from_grade, "grade" in table.headings["tox"].casefold()
+            )
             if tox and not evaluable:
                 raise InputError("the patient had toxicity but is marked as not evaluable")
         if not evaluable:
-            notes.append(f"{who} is not evaluable and was left out.")
-            continue
-        dose = _dose(table, row, cells, layout)
-        with table.place(row, "group"):
-            group = layout.group_index(cells["group"]) if layout.groups else 0
+            self.notes.append(f"{who} is not evaluable and was left out.")
+            return []
         with table.place(row, "eff"):
-            eff = _efficacy(cells["eff"], layout.eff_levels, responses) if layout.uses_efficacy else 0
-
-        if tox is None or (eff is None and not tox):
-            outcome = "toxicity" if tox is None else "efficacy"
-            notes.append(f"{who} is pending ({outcome} is blank) and was left out, also of the sample size.")
-            continue
-        if eff is None:  # a known toxicity is never dropped
-            notes.append(f"{who} had toxicity and is pending for efficacy: counted for now as no efficacy.")
-        patients.append(Patient(dose, tox, eff or 0, group))
-    return Patients(layout, tuple(patients), tuple(notes))
-
-
-def _dose(table: Table, row: int, cells: dict[str, str], layout: Layout) -> int:
-    levels: list[int] = []
-    for agent, (level, dose) in enumerate([("level", "dose"), ("level_b", "dose_b")][: len(layout.grid)]):
-        found = set()
-        if level in cells:
-            with table.place(row, level):
-                found.add(Layout((layout.grid[agent],)).dose_index((whole(cells[level]),)) + 1)
-        if dose in cells and (layout.amounts or not found):
-            with table.place(row, dose):
-                found.add(layout.level_of_amount(number(cells[dose], unit=True), agent))
-                if len(found) > 1:
-                    raise InputError(f"dose {cells[dose]} is not the amount of level {cells[level]}")
-        levels += found
-    return layout.dose_index(tuple(levels))
-
-
-def _outcome(text: str, levels: int) -> int | None:
-    word = text.casefold()
-    if word in _PENDING:
-        return None
-    if levels == 2 and word in _WORDS:
-        return _WORDS[word]
-    if re.fullmatch(r"[0-9]{1,3}([.,]0*)?", word) and int(re.split("[.,]", word)[0]) < levels:
-        return int(re.split("[.,]", word)[0])
-    expected = "0 or 1, yes or no" if levels == 2 else f"a level from 0 to {levels - 1}"
-    raise InputError(f"cannot read '{text}'; write {expected}, or leave it blank while pending")
-
-
-def _efficacy(text: str, levels: int, responses: set[str]) -> int | None:
-    word = text.casefold()
-    if levels == 2 and (word in responses or word in _RESPONSES):
-        if not responses:
-            raise InputError(
-                f"'{text}' is a response category; say which count as efficacy, as in --responses CR,PR"
+            eff = read_efficacy(cells["eff"], layout, self.responses) if layout.uses_efficacy else 0
+        if eff is None and cells["eff"].casefold() in UNEVALUABLE:
+            self.notes.append(f"{who} is not evaluable for efficacy, which is treated as unknown.")
+        with table.place(row, "immune"):
+            immune = (
+                number(cells["immune"], unit=True)
+                if layout.immune and cells.get("immune", "").casefold() not in BLANK
+                else None
             )
-        return int(word in responses)
-    return _outcome(text, levels)
+        patient = Patient(
+            self._dose(row, cells),
+            tox or 0,
+            eff or 0,
+            self._group(row, cells),
+            (tox is None, eff is None),
+            follow_up,
+            immune=immune,
+            name=who,
+        )
+        return [
+            self.clock.as_it_stood(patient, row, cells, 1 + layout.uses_efficacy) if self.clock else patient
+        ]
+
+    def _totals(self, row: int, cells: dict[str, str]) -> list[Patient]:
+        if self.layout.ordinal or self.layout.needs_roster:
+            raise InputError(f"{self.table.name} holds totals, but this design needs a row a patient")
+        counts = {"eff": 0}
+        for column in ("patients", "tox", "eff", "both")[: 4 if self.layout.uses_efficacy else 2]:
+            with self.table.place(row, column):
+                if column in cells and (cells[column] or counts.get("patients", 1)):
+                    counts[column] = whole(cells[column])
+                    if not 0 <= counts[column] <= counts["patients"] <= MOST_PATIENTS:
+                        raise InputError(
+                            f"{counts[column]} is not a count from 0 to {min(counts['patients'], MOST_PATIENTS)}"
+                        )
+        n, tox, eff = counts["patients"], counts.get("tox", 0), counts["eff"]
+        least, most = max(tox + eff - n, 0), min(tox, eff)
+        both = counts.get("both", least if least == most else -1)
+        if not least <= both <= most:
+            raise InputError(
+                f"{self.table.name}, row {row}: a column 'both' must say how many, from "
+                f"{least} to {most}, had toxicity and a response"
+            )
+        dose, group = self._dose(row, cells), self._group(row, cells)
+        outcomes = {(0, 0): n - tox - eff + both, (0, 1): eff - both, (1, 0): tox - both, (1, 1): both}
+        return [Patient(dose, *outcome, group) for outcome, count in outcomes.items() for _ in range(count)]
+
+    def _group(self, row: int, cells: dict[str, str]) -> int:
+        with self.table.place(row, "group"):
+            return self.layout.group_index(cells["group"]) if self.layout.groups else 0
+
+    def _dose(self, row: int, cells: dict[str, str]) -> int:
+        layout, levels = self.layout, []
+        for agent, (level, dose) in enumerate([("level", "dose"), ("level_b", "dose_b")][: len(layout.grid)]):
+            found = []
+            if level in cells:
+                with self.table.place(row, level):
+                    found.append(read_level(cells[level], layout, agent))
+            if dose in cells and (layout.amounts or not found):
+                with self.table.place(row, dose):
+                    found.append(layout.level_of_amount(number(cells[dose], unit=True), agent))
+                    if found[0] != found[-1]:
+                        raise InputError(f"dose {cells[dose]} is not the amount of level {cells[level]}")
+                    unit = re.sub(r"^[-+\d.,eE]*\s*", "", cells[dose]).casefold()
+                    if unit and self.units.setdefault(dose, unit) != unit:
+                        raise InputError(
+                            f"the unit of '{cells[dose]}' differs from the earlier rows' ({self.units[dose]})"
+                        )
+            levels.append(found[0])
+        return layout.dose_index(tuple(levels))
+
+    def _check_amounts_against_levels(self) -> None:
+        """Bare numbers under a bare heading may fit both as amounts and as levels."""
+        headings = self.table.headings
+        if (
+            "level" in headings
+            or headings["dose"].casefold() != "dose"
+            or self.units
+            or not self.layout.amounts
+        ):
+            return
+        given = {
+            number(cells["dose"]) for _, cells in self.table.rows if re.fullmatch(r"[\d.,]+", cells["dose"])
+        }
+        if given <= set(range(1, self.layout.grid[0] + 1)) and any(
+            self.layout.amounts[int(value) - 1] != value for value in given
+        ):
+            raise InputError(
+                f"{self.table.name}: the numbers under '{headings['dose']}' could be "
+                "amounts or levels; name the column 'amount' or 'level'"
+            )

@@ -10,13 +10,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from dosefinding.files.text import read_bytes, read_text
-from dosefinding.trial.errors import InputError
+from dosefinding.files.text import MOST_BYTES, read_bytes, read_text
+from dosefinding.trial.errors import InputError, suggest
 
-MOST_ROWS = 50_000
+MOST_ROWS, MOST_COLUMNS = 50_000, 1000
 _HEADER_WITHIN = 30  # rows of titles and notes that may precede the header
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(%|[^\W\d_][\w/^ ]*)?")
 Names = Mapping[str, Sequence[str]]
@@ -39,15 +40,35 @@ class Table:
             raise InputError(f"{self.name}, row {row}, column '{self.headings[column]}': {error}") from None
 
 
-def read_table(source: pd.DataFrame | Path, names: Names, needed: Sequence[str]) -> Table:
-    """Read the columns that go by ``names``. The header is the first row with one of the ``needed``."""
+def read_table(
+    source: pd.DataFrame | Path,
+    names: Names,
+    needed: Sequence[str],
+    own: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read the columns that go by ``names``, or by the user's ``own``. The header is the row with most, among
+    them one ``needed``."""
     if isinstance(source, pd.DataFrame):
         name, first = "the table", 0
-        readings = [[list(map(_cell, row)) for row in (source.columns, *source.itertuples(index=False))]]
+        readings = [_cells((source.columns, *source.head(MOST_ROWS + 1).itertuples(index=False)))]
     else:
         name, first = source.name, 1
-        readings = [_sheet(source)] if source.suffix.lower() in (".xlsx", ".xlsm") else _separated(source)
-    known = {_plain(alias): column for column, aliases in names.items() for alias in (column, *aliases)}
+        if source.suffix.lower() in (".xls", ".ods", ".numbers"):
+            raise InputError(f"{name}: this format cannot be read; save it as .xlsx or CSV")
+        readings = (
+            [_sheet(source, sheet)] if source.suffix.lower() in (".xlsx", ".xlsm") else _separated(source)
+        )
+    own = own or {}
+    if unknown := [key for key in own if key not in names]:
+        raise InputError(f"columns: unknown column '{unknown[0]}'; {suggest(unknown[0], names)}")
+    known = {
+        _plain(alias): column
+        for column, aliases in names.items()
+        for alias in (column, *aliases)
+        if column not in own
+    }
+    known |= {_plain(heading): column for column, heading in own.items()}
     headers = [
         (sum(_plain(cell) in known for cell in row), -position, cells)
         for cells in readings
@@ -66,10 +87,15 @@ def read_table(source: pd.DataFrame | Path, names: Names, needed: Sequence[str])
         column = known.get(_plain(heading))
         if column in positions:
             raise InputError(
-                f"{name}: columns '{header[positions[column]]}' and '{heading}' both mean {column}"
+                f"{name}: columns '{header[positions[column]]}' and '{heading}' both "
+                f"mean {column}; choose with --column {column}=HEADING"
             )
         if column:
             positions[column] = position
+    if absent := [heading for key, heading in own.items() if key not in positions]:
+        raise InputError(
+            f"{name}: there is no column '{absent[0]}'; {suggest(absent[0], filter(None, header))}"
+        )
     rows = []
     for number, row in enumerate(body, start=first + 1 - upward):
         if any(row[len(header) :]):
@@ -118,12 +144,15 @@ def _cell(value: object) -> str:
 
 
 def _cells(rows: Iterable[Iterable[object]]) -> list[list[str]]:
-    return [list(map(_cell, row)) for row in islice(rows, MOST_ROWS + _HEADER_WITHIN + 1)]
+    return [
+        list(map(_cell, islice(row, MOST_COLUMNS))) for row in islice(rows, MOST_ROWS + _HEADER_WITHIN + 1)
+    ]
 
 
 def _separated(path: Path) -> list[list[list[str]]]:
     """The file as each usual separator would split it."""
     text = read_text(path)
+    text = re.sub(r"^sep=.\n", "\n", text)  # a hint for Excel
     separators = [separator for separator in ",;\t|" if separator in text] or [","]
     try:
         return [
@@ -134,14 +163,30 @@ def _separated(path: Path) -> list[list[list[str]]]:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _sheet(path: Path) -> list[list[str]]:
+def _sheet(path: Path, wanted: str | None) -> list[list[str]]:
     import openpyxl
 
+    content = io.BytesIO(read_bytes(path))
     try:
-        book = openpyxl.load_workbook(io.BytesIO(read_bytes(path)), read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError):
+        if sum(item.file_size for item in zipfile.ZipFile(content).infolist()) > 10 * MOST_BYTES:
+            raise InputError(f"{path.name} unpacks to more than {MOST_BYTES // 10**5} MB")
+        book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, SyntaxError):
         raise InputError(f"{path.name} is not an Excel workbook") from None
-    sheets = [cells for sheet in book.worksheets if any(map(any, cells := _cells(sheet.values)))]
+    if wanted is not None and wanted not in book.sheetnames:
+        raise InputError(f"{path.name} has no sheet '{wanted}'; {suggest(wanted, book.sheetnames)}")
+    sheets = {}
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs record a wrong size
+        if wanted in (None, sheet.title) and any(map(any, cells := _cells(map(_shown, sheet.rows)))):
+            sheets[sheet.title] = cells
     if len(sheets) > 1:
-        raise InputError(f"{path.name} has {len(sheets)} sheets with data; save the one to read by itself")
-    return sheets[0] if sheets else []
+        raise InputError(f"{path.name} has data in the sheets {', '.join(sheets)}; choose one with --sheet")
+    return next(iter(sheets.values()), [])
+
+
+def _shown(row: Iterable[Any]) -> Iterator[object]:
+    """A row's values, with those that the sheet shows as percentages written so."""
+    for cell in row:
+        percent = isinstance(cell.value, int | float) and "%" in cell.number_format
+        yield f"{100 * cell.value:.10g}%" if percent else cell.value

@@ -1,11 +1,12 @@
 """Compile numba kernels, with a cache that cannot go stale.
 
-numba's own cache misses an edit to a callee in another file. Ours lives in a folder named after the
-sources of every file that may hold a kernel.
+numba's own cache misses an edit to a callee in another file. Ours lives in a folder named after the sources of
+a kernel's file and of every file of kernels that it imports.
 """
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -20,17 +21,22 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, 
 
 
 @cache
-def _cache_folder() -> str:
-    package = Path(__file__).parents[1]
-    sources = [path.read_bytes() for path in sorted(package.glob("*/*.py"))]
-    digest = hashlib.sha256(b"".join(text for text in sources if b"inference.compiled" in text))
+def _digest(module: str) -> str:
+    source = (
+        Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    )
+    imported = re.findall(r"^from (dosefinding\.(?:inference|models)\.\w+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
+
+
+def _cache_folder(module: str) -> str:
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return str(Path(home) / "dosefinding" / digest.hexdigest()[:16])
+    return str(Path(home) / "dosefinding" / _digest(module))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the machine code on disk."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(function.__module__)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:

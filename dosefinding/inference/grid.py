@@ -5,6 +5,7 @@ and every posterior expectation is another.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,19 @@ def share_above(values: Array, limit: float) -> Array:
     return np.clip(0.5 + (values - limit) / np.maximum(change, 1e-100), 0, 1)
 
 
+class Evidence(NamedTuple):
+    """Patients and events [dose, data set], and any further log likelihood [data set, node]."""
+
+    n: Array
+    events: Array
+    further: Array | None = None
+
+    def part(self, sets: slice) -> "Evidence":
+        return Evidence(
+            self.n[:, sets], self.events[:, sets], None if self.further is None else self.further[sets]
+        )
+
+
 @dataclass(frozen=True)
 class BinomialGrid:
     """Log probabilities [2 x dose, node] of an event and of none, and the log prior mass [node]."""
@@ -42,22 +56,23 @@ class BinomialGrid:
     log_outcome: Array
     log_prior: Array
 
-    def weights(self, n: Array, events: Array) -> Array:
-        """Unnormalised posterior weights [data set, node] from counts [dose, data set]."""
+    def weights(self, evidence: Evidence) -> Array:
+        """Unnormalised posterior weights [data set, node]."""
+        n, events, further = evidence
         log_weight = np.concatenate([events, n - events]).T.astype(float) @ self.log_outcome
-        log_weight += self.log_prior
+        log_weight += self.log_prior if further is None else self.log_prior + further
         log_weight -= log_weight.max(axis=1, keepdims=True)
         np.maximum(log_weight, -80, out=log_weight)  # denormal numbers are slow
         return np.exp(log_weight, out=log_weight)
 
-    def expect(self, n: Array, events: Array, features: Array) -> Array:
+    def expect(self, evidence: Evidence, features: Array) -> Array:
         """The posterior means [feature, data set] of ``features[feature, node]``."""
         with_total = np.vstack([features, np.ones(features.shape[1])])
         step = max(_CHUNK // len(self.log_prior), 16)
         sums = np.hstack(
             [
-                with_total @ self.weights(n[:, at : at + step], events[:, at : at + step]).T
-                for at in range(0, n.shape[1], step)
+                with_total @ self.weights(evidence.part(slice(at, at + step))).T
+                for at in range(0, evidence.n.shape[1], step)
             ]
         )
         return sums[:-1] / sums[-1]

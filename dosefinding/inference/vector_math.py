@@ -71,3 +71,13 @@ def normal_quantile(p: Any) -> Any:
     above = f32(2.515517) + t * (f32(0.802853) + t * f32(0.010328))
     z = t - above / (f32(1) + t * (f32(1.432788) + t * (f32(0.189269) + t * f32(0.001308))))
     return z if p > f32(0.5) else -z
+
+
+@inlined
+def normal_cdf(x: Any) -> Any:
+    """Within 1e-7, by formula 26.2.17 of Abramowitz and Stegun."""
+    t = f32(1) / (f32(1) + f32(0.2316419) * abs(x))
+    series = f32(1.781477937) + t * (f32(-1.821255978) + t * f32(1.330274429))
+    series = t * (f32(0.319381530) + t * (f32(-0.356563782) + t * series))
+    tail = f32(0.3989422804) * exp(max(f32(-0.5) * x * x, f32(-25))) * series
+    return f32(1) - tail if x > 0 else tail

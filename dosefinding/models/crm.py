@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import log_expit, logit
 
-from dosefinding.inference.grid import BinomialGrid, stretched_axis
+from dosefinding.inference.grid import BinomialGrid, Evidence, stretched_axis
 from dosefinding.trial.arrays import Array
 
 _REACH = 8  # prior SDs on each side
@@ -30,10 +30,10 @@ class CurveGrid:
     tox: Array
     parameters: dict[str, Array]
 
-    def expect(self, n: Array, tox: Array, features: dict[str, Array]) -> dict[str, Array]:
-        """The posterior means [row, data set] of named functions of the nodes, given counts [dose, data set]."""
+    def expect(self, evidence: Evidence, features: dict[str, Array]) -> dict[str, Array]:
+        """The posterior means [row, data set] of named functions of the nodes."""
         blocks = [values.reshape(-1, len(self.posterior.log_prior)) for values in features.values()]
-        means = self.posterior.expect(n, tox, np.vstack(blocks))
+        means = self.posterior.expect(evidence, np.vstack(blocks))
         return dict(
             zip(features, np.split(means, np.cumsum([len(block) for block in blocks])[:-1]), strict=True)
         )

@@ -11,7 +11,8 @@ and :math:`\Pr(\text{both}) = \pi_T \pi_E + \pi_T (1 - \pi_T) \pi_E (1 - \pi_E) 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer
@@ -20,6 +21,10 @@ from dosefinding.inference.distinct import distinct_columns
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.settings import Number, Positive, Settings
 
+if TYPE_CHECKING:
+    from dosefinding.inference.logistic_sample import Regression
+
+_CREDIT = 0.4  # of the time followed; with more, the proposal's tails would be too light
 SIMULATION_POINTS = 1 << 10
 REAL_POINTS, REAL_REPLICATES = 1 << 16, 8
 
@@ -71,8 +76,53 @@ class EffToxModel:
 
         They are the posterior means of pT and pE, and the chance that each exceeds its limit.
         """
-        from dosefinding.inference.logistic_sample import Regression
         from dosefinding.models.efftox_kernel import quasi_random, summarise
+
+        example, group = distinct_columns(counts)
+        tables = np.ascontiguousarray(np.moveaxis(counts[..., example], -1, 0), np.int16)
+        summaries = summarise(tables, *self._priors, limits, quasi_random(points, replicate))
+        return np.moveaxis(summaries, 0, -1).take(group, axis=-1)
+
+    def summarise_pending(
+        self,
+        complete: Array,
+        doses: Array,
+        known: Array,
+        survival: Array,
+        limits: tuple[float, float],
+        points: int,
+        replicate: int,
+    ) -> Array:
+        """The summaries of one trial with pending patients, at ``doses``, whose ``known`` outcomes [2,
+        patient] are -1 if pending.
+
+        ``survival[patient, tox, eff, draw]`` is the chance of what has been seen, given the final outcomes.
+        """
+        from dosefinding.models.efftox_kernel import Pending, quasi_random, summarise_one
+
+        factors = np.tile(survival.astype(np.float32).clip(1e-12), points // survival.shape[-1])
+        unseen = survival.mean(axis=-1) + 1e-12
+        spent = 1 - np.array(
+            [
+                unseen[:, 1].max(axis=1) / unseen[:, 0].max(axis=1),
+                unseen[..., 1].max(axis=1) / unseen[..., 0].max(axis=1),
+            ]
+        )
+        credit = np.where(known < 0, _CREDIT * spent.clip(0, 1), 0).astype(np.float32, order="C")
+        pending = Pending(
+            doses.astype(np.int16), known.astype(np.int16, order="C"), np.ascontiguousarray(factors), credit
+        )
+        return summarise_one(
+            complete.astype(np.int16, order="C"),
+            pending,
+            *self._priors,
+            limits,
+            quasi_random(points, replicate),
+        )
+
+    @cached_property
+    def _priors(self) -> tuple["Regression", "Regression", tuple[float, float]]:
+        from dosefinding.inference.logistic_sample import Regression
 
         x, prior = dose_codes(self.doses), self.prior
 
@@ -80,18 +130,13 @@ class EffToxModel:
             mean, sd = np.array([(normal.mean, normal.sd) for normal in normals]).T.copy()
             return Regression(x[:, None] ** np.array(powers), mean, sd, floor)
 
-        example, group = distinct_columns(counts)
-        summaries = summarise(
-            np.ascontiguousarray(np.moveaxis(counts[..., example], -1, 0), np.int16),
+        return (
             regression(
                 [1, 0], [prior.tox_slope, prior.tox_intercept], 0.0 if self.positive_slope else -np.inf
             ),
             regression([1, 0, 2], [prior.eff_slope, prior.eff_intercept, prior.eff_quadratic], -np.inf),
             (prior.association.mean, prior.association.sd),
-            limits,
-            quasi_random(points, replicate),
         )
-        return np.moveaxis(summaries, 0, -1).take(group, axis=-1)
 
     def summarise_precisely(self, counts: Array, limits: tuple[float, float]) -> tuple[Array, float]:
         """The same from independent sets of many more points, and the largest standard error."""

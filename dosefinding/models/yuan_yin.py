@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import gammaincinv, gammaln
 
 from dosefinding.inference.distinct import distinct_columns
-from dosefinding.inference.grid import BinomialGrid
+from dosefinding.inference.grid import BinomialGrid, Evidence
 from dosefinding.trial.arrays import Array
 
 
@@ -45,7 +45,7 @@ def toxicity(
     grid, rates = _prior_sample(first, second, 1 << (18 if precise else 13))
     example, state = distinct_columns(n, tox)
     return (
-        grid.expect(n[:, example], tox[:, example], np.concatenate([rates, rates < limit]))
+        grid.expect(Evidence(n[:, example], tox[:, example]), np.concatenate([rates, rates < limit]))
         .reshape(2, len(n), -1)
         .take(state, axis=-1)
     )

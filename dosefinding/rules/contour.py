@@ -1,7 +1,7 @@
 """The efficacy-toxicity trade-off contour of Thall and Cook."""
 
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,11 +28,16 @@ class Contour(Settings):
         A pair between the other two, which sets :math:`p`.
     full_efficacy
         The pair :math:`(1, t_1)`: the most toxicity worth risking for certain efficacy.
+    shape
+        ``"power"``, as above; or ``"quadratic"``, where toxicity is a quadratic in efficacy along the contour.
+        Either way,
+        desirability is 1 less the distance from (1, 0), as a share of the contour's distance in that direction.
     """
 
     no_toxicity: tuple[Probability, Probability]
     middle: tuple[Probability, Probability]
     full_efficacy: tuple[Probability, Probability]
+    shape: Literal["power", "quadratic"] = "power"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -47,7 +52,20 @@ class Contour(Settings):
                 f"no contour passes through the middle pair {self.middle}: its efficacy must lie well between "
                 f"{self.no_toxicity[0]:g} and 1, and its toxicity between 0 and {self.full_efficacy[1]:g}"
             )
+        if (
+            self.shape == "quadratic"
+            and (np.polyval(np.polyder(self._quadratic), [0, 1 - self.no_toxicity[0]]) >= 0).any()
+        ):
+            raise InputError(
+                f"the quadratic through the middle pair {self.middle} does not keep rising; move that pair"
+            )
         return self
+
+    @property
+    def _quadratic(self) -> Array:
+        """The contour's toxicity as a polynomial in 1 - efficacy."""
+        eff, tox = np.array([self.no_toxicity, self.middle, self.full_efficacy]).T
+        return np.polyfit(1 - eff, tox, 2)
 
     def _shortfalls(self, eff: ArrayLike, tox: ArrayLike) -> tuple[Array, Array]:
         return (1 - np.asarray(eff)) / (1 - self.no_toxicity[0]), np.asarray(tox) / self.full_efficacy[1]
@@ -64,6 +82,10 @@ class Contour(Settings):
 
     def desirability(self, eff: ArrayLike, tox: ArrayLike) -> Array:
         """1 at certain efficacy without toxicity, 0 on the contour, and negative beyond it."""
+        if self.shape == "quadratic":
+            (a, b, c), short = self._quadratic, 1 - np.asarray(eff)
+            slope = np.asarray(tox) - b * short
+            return 1 - (slope + np.sqrt(np.maximum(slope**2 - 4 * a * c * short**2, 0))) / (2 * c)
         first, second = self._shortfalls(eff, tox)
         larger = np.maximum(first, second)
         ratio = np.minimum(first, second) / np.maximum(larger, 1e-300)  # no overflow for a large p

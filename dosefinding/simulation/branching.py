@@ -9,6 +9,7 @@ import numpy as np
 
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
+from dosefinding.trial.roster import Roster
 
 
 @cache
@@ -53,6 +54,14 @@ def branch(
     counts, current = trials.counts.take(parent, axis=-1), trials.current.take(parent, axis=-1)
     current[() if pooled else group] = dose
     place = (sum(group) * len(chances) + dose) * len(parent) + np.arange(len(parent))
-    for category, added in zip(counts.reshape(tox_levels * eff_levels, -1), ways.T, strict=True):
-        category[place] += added.take(way)
-    return Branches(parent, dose, chances[dose, parent], way, Trials(counts, current))
+    for category, more in zip(counts.reshape(tox_levels * eff_levels, -1), ways.T, strict=True):
+        category[place] += more.take(way)
+    roster = None
+    if trials.roster is not None:  # the new patients are complete, with no times or immune response
+        added = Roster.empty(size, len(parent))
+        added.dose[:], added.group[:] = dose, sum(group)
+        added.level[:] = np.divmod(
+            np.array([np.repeat(np.arange(len(row)), row) for row in ways])[way].T, eff_levels
+        )
+        roster = trials.roster.take(parent).followed_by(added)
+    return Branches(parent, dose, chances[dose, parent], way, Trials(counts, current, roster=roster))

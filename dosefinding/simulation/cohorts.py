@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from dosefinding.trial.scenario import Scenario
 Witness = Callable[[Array, Array], None]
 
 
-def run_block(
+def run_cohorts(
     design: Design, scenario: Scenario, patients: LatentPatients, witness: Witness | None = None
 ) -> Records:
     """Run every trial of the block to its end. A ``witness`` sees each arrival's cell and outcome."""
@@ -30,7 +31,7 @@ def run_block(
         decisions = design.decide_batch(trials, assessment)
         dose = decisions.dose
         if decisions.randomised:
-            dose = decisions.draw(patients.uniforms(Trait.DESIGN, arrived).take(running))
+            dose = decisions.draw(patients.uniforms(Trait.DESIGN, arrived, running))
 
         stopped = dose < 0
         if layout.groups:
@@ -44,13 +45,13 @@ def run_block(
             trials, running, dose = trials.take(going), running.take(going), dose.take(going, axis=-1)
 
         if layout.groups:
-            uniform = patients.uniforms(Trait.SUBGROUP, arrived).take(running)
+            uniform = patients.uniforms(Trait.SUBGROUP, arrived, running)
             trials, cell = admit(trials, dose, design.shares(scenario), uniform, layout.pooled)
         else:
             trials, cell = replace(trials, current=dose), dose.astype(np.intp)
         flat, place = trials.counts.reshape(-1), cell * len(running) + np.arange(len(running))
         for patient in range(arrived, min(arrived + design.decides_after, design.max_patients)):
-            outcome = truth.outcome(cell, patients, patient, running)
+            outcome = truth.outcome(cell, partial(patients.uniforms, patient=patient, trials=running))
             flat[outcome * (truth.cells * len(running)) + place] += 1
             arrived += 1
             if witness:

@@ -26,6 +26,8 @@ def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> 
     layout = design.layout
     if layout.groups:
         raise InputError("a design with subgroups has too many states to enumerate; use simulate")
+    if design.timing or layout.needs_roster:
+        raise InputError("a design that depends on times or measurements cannot be enumerated; use simulate")
     limit = design.max_states if max_states is None else whole_number("max_states", max_states, 1)
     joint = scenario.joint(layout)
     trials = Trials.empty(layout, 1)

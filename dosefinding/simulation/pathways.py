@@ -11,7 +11,7 @@ from dosefinding.files.patients import read_patients
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.simulation.branching import branch, cohort_outcomes, count_outcomes, outcome_chances
 from dosefinding.simulation.simulate import check_study
-from dosefinding.trial.arrays import Array
+from dosefinding.trial.arrays import WAIT, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.layout import Layout
@@ -131,7 +131,7 @@ def pathways(
     """Every pathway of the next ``cohorts`` cohorts, each decided as precisely as a real trial is.
 
     A ``scenario`` gives each path its probability. With subgroups, all the cohorts come from ``group``. If the
-    patients end in a part of a cohort, the first step completes it.
+    patients end in a part of a cohort, the first step completes it. Pending patients stay as they stand.
     """
     layout, cohorts = design.layout, whole_number("cohorts", cohorts, 1, MOST_COHORTS)
     if scenario is not None:
@@ -185,11 +185,12 @@ def _advise(
     layout = design.layout
     example, state = distinct_columns(trials.counts, trials.current + 1)
     assessment = design.assess(trials.take(example), precise=True).take(state)
-    chances = design.decide_batch(trials, assessment).probabilities(layout.doses)[own]
+    decisions = design.decide_batch(trials, assessment)
+    chances, waits = decisions.probabilities(layout.doses)[own], decisions.dose[own] == WAIT
     selected, admissible = design.select_batch(trials, assessment).dose[own], assessment.admissible[own]
     for at, (node, current) in enumerate(zip(nodes, trials.current[own], strict=True)):
         options = np.flatnonzero(chances[:, at])
-        node.advice = _in_words(layout, options, chances[options, at], selected[at])
+        node.advice = "wait" if waits[at] else _in_words(layout, options, chances[options, at], selected[at])
         node.next_dose = int(chances[:, at].argmax()) if len(options) else -1
         higher = layout.above(current)
         stays = options.tolist() == [current] and admissible[higher, at].any()

@@ -14,6 +14,7 @@ from dosefinding.rules.goal import Goal
 from dosefinding.simulation.records import Records
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
+from dosefinding.trial.errors import InputError
 from dosefinding.trial.markup import Shown
 from dosefinding.trial.scenario import Scenario
 
@@ -131,6 +132,13 @@ class Result(Shown):
         return self.mean(self.per_trial(figure).reshape(-1, self.trials).sum(axis=0))
 
     @property
+    def duration(self) -> Estimate:
+        """The mean time from the first patient's entry to the last outcome, in the unit of the design's timing."""
+        if "duration" not in self.records.extras:
+            raise InputError(f"{self.design.label} has no duration; give it a timing")
+        return self.mean(self.records.extras["duration"].astype(float))
+
+    @property
     def endings(self) -> pd.DataFrame:
         """The percentage of trials that each rule ended (of subgroups, in a design with them)."""
         names = np.array(self.records.endings)
@@ -186,8 +194,13 @@ class Result(Shown):
                 plain = values.astype(object)
                 plain[np.isnan(values)] = None
                 content[figure + suffix] = self.by_dose(plain).T.rename(index=str).to_dict()
+        if self.design.timing:
+            content["duration"], content["duration_se"] = (
+                None if np.isnan(part) else float(part) for part in self.duration
+            )
         return content
 
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
-        note = f"Mean sample size {self.format(self.total('patients'), 2)}. {self.method}"
+        took = f"; duration {self.duration.format()} {self.design.timing.unit}" if self.design.timing else ""
+        note = f"Mean sample size {self.format(self.total('patients'), 2)}{took}. {self.method}"
         return f"{self.design.label} under {self.scenario.label}", self.summary(), (note,), 1

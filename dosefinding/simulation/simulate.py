@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dosefinding.designs.base import Design
-from dosefinding.simulation.cohorts import run_block
+from dosefinding.simulation.calendar import Calendar
+from dosefinding.simulation.cohorts import run_cohorts
 from dosefinding.simulation.latent import LatentPatients
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
@@ -26,6 +27,26 @@ def check_study(design: Design, scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a Scenario, as from load_scenario, not {scenario!r:.60}")
     scenario.joint(design.layout)
+    design.shares(scenario)
+    if design.layout.immune:
+        scenario.immune_table(design.layout)
+    if design.timing and not (design.timing.accrual or scenario.accrual):
+        raise InputError(
+            f"{design.label} runs in calendar time: give an accrual rate in its timing, or in the scenario"
+        )
+
+
+def _in_calendar_time(design: Design) -> bool:
+    return design.timing is not None or design.layout.needs_roster
+
+
+def run_block(design: Design, scenario: Scenario, patients: LatentPatients) -> Records:
+    """Run a block of trials in the loop that the design needs."""
+    return (
+        Calendar(design, scenario, patients).run()
+        if _in_calendar_time(design)
+        else run_cohorts(design, scenario, patients)
+    )
 
 
 def simulate(
@@ -60,7 +81,9 @@ def simulate(
     done = sum(map(len, pieces))
 
     if done < trials:
-        size = min(design.block_size, -((done - trials) // workers))
+        size = min(
+            design.block_size, 1000 if _in_calendar_time(design) else trials, -((done - trials) // workers)
+        )
         blocks = [
             LatentPatients(seed, first, min(first + size, trials)) for first in range(done, trials, size)
         ]
@@ -76,17 +99,24 @@ def simulate(
 
 
 def simulate_trial(design: Design, scenario: Scenario, seed: int = 1, trial: int = 1) -> Patients:
-    """The patients, in order, of one trial of the study with this seed. Trials count from 1."""
+    """The patients, in order, of one trial of the study with this seed. Trials count from 1.
+
+    In calendar time, each patient's follow-up runs to the end of the trial.
+    """
     check_study(design, scenario)
     seed, trial = whole_number("seed", seed, 0), whole_number("trial", trial, 1, MOST_TRIALS)
-    layout, rows = design.layout, []
+    layout, rows, latent = design.layout, [], LatentPatients(seed, trial - 1, trial)
+    if _in_calendar_time(design):
+        calendar = Calendar(design, scenario, latent)
+        calendar.run()
+        return calendar.patients(0)
 
     def note(cell: Array, outcome: Array) -> None:
         group, dose = divmod(int(cell[0]), layout.doses)
         tox, eff = divmod(int(outcome[0]), layout.eff_levels)
         rows.append(Patient(dose, tox, eff, group))
 
-    run_block(design, scenario, LatentPatients(seed, trial - 1, trial), note)
+    run_cohorts(design, scenario, latent, note)
     return Patients(layout, tuple(rows))
 
 

@@ -17,7 +17,7 @@ class Advice(Shown):
     Attributes
     ----------
     dose
-        The level, from 1; None when the trial stops, or when no dose is selected.
+        The level, from 1; None when the trial stops or must wait, or when no dose is selected.
     stop
         Whether no further patient is to be treated. Always true of a final choice.
     rule, reason
@@ -41,9 +41,13 @@ class Advice(Shown):
 
     @property
     def headline(self) -> str:
-        if self.final:
-            return "No dose is selected." if self.dose is None else f"Selected: dose {self.dose}."
-        return "Stop." if self.stop else f"Next: dose {self.dose}."
+        if self.dose is None:
+            return "No dose is selected." if self.final else "Stop." if self.stop else "Wait."
+        row = self.table.iloc[list(self.table.index).index(self.dose)]
+        known_as = "; ".join(f"{key} {row[key]}" for key in ("label", "amount") if key in row)
+        return (
+            f"{'Selected' if self.final else 'Next'}: dose {self.dose}{f' ({known_as})' if known_as else ''}."
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""

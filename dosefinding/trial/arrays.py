@@ -8,3 +8,4 @@ Array = NDArray[Any]
 
 # Inside the package doses count from 0. Users see levels from 1, and None.
 NO_DOSE = -1
+WAIT = -2  # in place of a dose: treat nobody until more is known

@@ -1,7 +1,7 @@
 """A batch of trials held in arrays. A real trial is a batch of one."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ import numpy as np
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.layout import Layout
 from dosefinding.trial.patients import Patients
+from dosefinding.trial.roster import Roster
 
 
 @dataclass
@@ -35,12 +36,15 @@ class Trials:
         In a simulation, the subgroups that have been refused a dose.
     memory : [trial]
         In a simulation, each trial's :class:`Memory`.
+    roster
+        The patients one by one, for a design that needs them. The counts then have each pending outcome as 0 so far.
     """
 
     counts: Array
     current: Array
     closed: Array | None = None
     memory: Array | None = None
+    roster: Roster | None = None
 
     @classmethod
     def empty(cls, layout: Layout, size: int) -> Self:
@@ -54,17 +58,23 @@ class Trials:
             group = (row.group,) if patients.layout.groups else ()
             trial.counts[(row.tox, row.eff, *group, row.dose, 0)] += 1
             trial.current[() if patients.layout.pooled else group] = row.dose
-        return trial
+        return replace(trial, roster=Roster.of(patients.rows)) if patients.layout.needs_roster else trial
 
     def __len__(self) -> int:
         return self.counts.shape[-1]
 
     def take(self, trials: Array) -> Self:
         """The trials at the given positions."""
-        parts = {part.name: getattr(self, part.name) for part in fields(self)}
-        return replace(
-            self, **{name: part.take(trials, axis=-1) for name, part in parts.items() if part is not None}
+        arrays = (self.counts, self.current, self.closed, self.memory)
+        counts, current, closed, memory = (
+            array if array is None else array.take(trials, -1) for array in arrays
         )
+        assert counts is not None and current is not None
+        return type(self)(counts, current, closed, memory, self.roster and self.roster.take(trials))
+
+    def pending(self, layout: Layout) -> Array:
+        """Patients at each dose who have an outcome pending."""
+        return 0 * self.n if self.roster is None else _pool(self.roster.counts(layout, ~self.roster.complete))
 
     def binary(self, layout: Layout) -> "Trials":
         """The same trials, with ordinal outcomes cut at the levels that count as toxicity and as response."""

@@ -1,7 +1,7 @@
 """The shape of a trial: its doses, subgroups and outcome levels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError, suggest
+from dosefinding.trial.timing import Timing
 
 Dose = int | tuple[int, ...]
 
@@ -30,7 +31,16 @@ class Layout:
     tox_from: int = 1
     eff_from: int = 1
     amounts_b: tuple[float, ...] | None = None
-    pooled: bool = False  # whether all subgroups move from dose to dose together
+    # How a design reads its patients. These do not make two layouts differ.
+    timing: Timing | None = field(default=None, compare=False)
+    uses_pending: bool = field(default=False, compare=False)
+    immune: bool = field(default=False, compare=False)
+    labels: tuple[str, ...] = field(default=(), compare=False)
+    tox_names: tuple[str, ...] = field(default=(), compare=False)
+    eff_names: tuple[str, ...] = field(default=(), compare=False)
+    pooled: bool = field(
+        default=False, compare=False
+    )  # whether all subgroups move from dose to dose together
 
     def __post_init__(self) -> None:
         for name, level, levels in (
@@ -56,6 +66,10 @@ class Layout:
     @property
     def ordinal(self) -> bool:
         return max(self.tox_levels, self.eff_levels) > 2
+
+    @property
+    def needs_roster(self) -> bool:
+        return self.uses_pending or self.immune
 
     def above(self, dose: int) -> Array:
         """Which other doses have at least as much of every agent."""
@@ -107,9 +121,9 @@ class Layout:
         for level, known in enumerate(amounts, start=1):
             if math.isclose(amount, known, rel_tol=1e-6):
                 return level
-        raise InputError(
-            f"dose {amount:.10g} is not one of the design's doses ({', '.join(f'{known:g}' for known in amounts)})"
-        )
+        listed = ", ".join(f"{known:g}" for known in amounts)
+        hint = "; if these are levels, name the column 'level'" * (amount in range(1, len(amounts) + 1))
+        raise InputError(f"dose {amount:.10g} is not one of the design's doses ({listed}){hint}")
 
     def group_index(self, group: object) -> int:
         """The position of a subgroup given by its name, in any case, or by its number from 1."""

@@ -1,7 +1,9 @@
 """The patients of one real trial, and the outcome strings that describe them."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,17 +19,25 @@ _COHORT = re.compile(r"([0-9]{1,6}(?:\.[0-9]{1,6})?)\s*([NTEB][NTEB\s]*)")
 
 @dataclass(frozen=True)
 class Patient:
-    """One evaluated patient. ``dose`` and ``group`` are positions in the layout, from 0."""
+    """One patient. ``dose`` and ``group`` are positions in the layout, from 0.
+
+    ``pending`` and ``times`` are of toxicity, then efficacy. A pending outcome is 0 so far. Times run from entry.
+    """
 
     dose: int
     tox: int
     eff: int = 0
     group: int = 0
+    pending: tuple[bool, bool] = (False, False)
+    follow_up: float = math.inf
+    times: tuple[float | None, float | None] = (None, None)
+    immune: float | None = None
+    name: str = field(default="A patient", compare=False)
 
 
 @dataclass(frozen=True)
 class Patients:
-    """Evaluated patients in order of entry, with notes on any who were left out or are pending."""
+    """Patients in order of entry, with notes on any who were left out or are pending."""
 
     layout: Layout
     rows: tuple[Patient, ...] = ()
@@ -40,18 +50,56 @@ class Patients:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def read_by(self, layout: Layout) -> "Patients":
+        """The patients as a design can use them, with a note on each who is pending."""
+        if layout != self.layout:
+            raise InputError("these patients were read for a design with other doses, subgroups or outcomes")
+        rows, notes = [], list(self.notes)
+        for row in self.rows:
+            if not any(row.pending):
+                rows.append(row)
+                continue
+            pending = f"{row.name} is pending for " + " and ".join(
+                compress(("toxicity", "efficacy"), row.pending)
+            )
+            if layout.uses_pending:
+                assert layout.timing
+                if any(compress((row.follow_up >= window for window in layout.timing.windows), row.pending)):
+                    row = replace(row, follow_up=0)  # a blank is not evidence that nothing happened
+                notes.append(
+                    f"{pending}, and counts with {row.follow_up:.3g} {layout.timing.unit} of follow-up."
+                )
+                rows.append(row)
+            elif row.tox:  # a known toxicity is never dropped
+                notes.append(f"{pending} but had toxicity: counted for now as no efficacy.")
+                rows.append(replace(row, pending=(False, False)))
+            else:
+                notes.append(
+                    f"{pending} and was left out, also of the sample size. The design assumes that you wait."
+                )
+        return Patients(layout, tuple(rows), tuple(dict.fromkeys(notes)))
+
     def to_frame(self) -> pd.DataFrame:
-        """A row a patient, as it was understood."""
-        layout = self.layout
-        levels = np.unravel_index(np.array([row.dose for row in self.rows], int), layout.grid)
+        """A row a patient, as it was understood. A pending outcome is blank."""
+        layout, rows = self.layout, self.rows
+        levels = np.unravel_index(np.array([row.dose for row in rows], int), layout.grid)
         columns: dict[str, Any] = {
             name: level + 1 for name, level in zip(("level", "level_b"), levels, strict=False)
         }
+        if layout.labels:
+            columns["level"] = [layout.labels[level] for level in levels[0]]
         if layout.groups:
-            columns["group"] = [layout.groups[row.group] for row in self.rows]
-        columns["tox"] = [row.tox for row in self.rows]
-        if layout.uses_efficacy:
-            columns["eff"] = [row.eff for row in self.rows]
+            columns["group"] = [layout.groups[row.group] for row in rows]
+        for at, name in enumerate(("tox", "eff")[: 1 + layout.uses_efficacy]):
+            columns[name] = pd.array(
+                [None if row.pending[at] else getattr(row, name) for row in rows], "Int64"
+            )
+        if layout.immune:
+            columns["immune"] = np.array([row.immune for row in rows], float)
+        if layout.uses_pending and any(row.follow_up < math.inf for row in rows):
+            columns["follow_up"] = [row.follow_up if row.follow_up < math.inf else "complete" for row in rows]
+            for at, name in enumerate(("tox_time", "eff_time")[: 1 + layout.uses_efficacy]):
+                columns[name] = np.array([row.times[at] for row in rows], float)
         return pd.DataFrame(columns, index=pd.RangeIndex(1, len(self) + 1, name="patient"))
 
 

@@ -1,18 +1,28 @@
 """A scenario: the truth under which trials are simulated."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Discriminator, Field, Tag, model_validator
+from scipy.special import ndtr, ndtri
 
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.copulas import fgm_joint, gaussian_joint
 from dosefinding.trial.errors import InputError
+from dosefinding.trial.immune import SCORES, ImmuneMechanism
 from dosefinding.trial.layout import Layout
 from dosefinding.trial.markup import html_block
-from dosefinding.trial.settings import Labelled, Number, Probability
+from dosefinding.trial.settings import (
+    Labelled,
+    Number,
+    OpenProbability,
+    Positive,
+    Probability,
+    require_length,
+)
 
 Row = Annotated[tuple[Probability, ...], Field(min_length=1)]
 Rows = Annotated[tuple[Row, ...], Field(min_length=1)]
@@ -44,6 +54,15 @@ class Scenario(Labelled):
         Or ties them through a Gaussian copula with this correlation, which can be much stronger.
     prevalence
         The share of patients in each subgroup. By default, the design's.
+    accrual
+        In calendar time, patients a unit of time, or a rate for each subgroup. By default, the design's.
+    tox_late, eff_late, time_correlation
+        The share of each kind of event that falls in the second half of its window, and the correlation of a
+        patient's two times.
+    immune, immune_sd, immune_correlation
+        The mean immune response at each dose, its SD, and its correlation with a patient's latent efficacy.
+    mechanism
+        In place of all the probabilities, an :class:`ImmuneMechanism` that gives them.
     """
 
     tox: Curve | None = None
@@ -53,12 +72,36 @@ class Scenario(Labelled):
     association: Number = 0.0
     correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
     prevalence: Row | None = None
+    accrual: Positive | tuple[Positive, ...] | None = None
+    tox_late: OpenProbability = 0.5
+    eff_late: OpenProbability = 0.5
+    time_correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.0
+    immune: tuple[Number, ...] | None = None
+    immune_sd: Positive = 1.0
+    immune_correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    mechanism: ImmuneMechanism | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         tox, eff = self.margin("tox"), self.margin("eff")
         if tox is None:
             raise InputError("tox: is required")
+        if self.mechanism and any(
+            (
+                self.tox,
+                self.eff,
+                self.tox_levels,
+                self.eff_levels,
+                self.immune,
+                self.correlation,
+                self.association,
+            )
+        ):
+            raise InputError("a mechanism gives all the probabilities; leave the others out")
+        if self.immune is not None:
+            require_length("immune", self.immune, tox.shape[-2])
+        if isinstance(self.accrual, tuple) and self.prevalence:
+            raise InputError("give an accrual rate for each subgroup, or their prevalence, not both")
         if eff is not None and eff.shape[:-1] != tox.shape[:-1]:
             raise InputError(f"tox has {_size(tox.shape[:-1])}, but eff has {_size(eff.shape[:-1])}")
         if self.association and self.correlation:
@@ -71,6 +114,8 @@ class Scenario(Labelled):
 
     def margin(self, outcome: str) -> Array | None:
         """The probabilities [(group,) dose, level] of "tox" or "eff", if the scenario has them."""
+        if self.mechanism:
+            return self._given_immune.mean(axis=1).sum(axis=-1 if outcome == "tox" else -2)
         binary, ordinal = getattr(self, outcome), getattr(self, f"{outcome}_levels")
         if binary is not None and ordinal is not None:
             raise InputError(f"give {outcome} or {outcome}_levels, not both")
@@ -91,11 +136,35 @@ class Scenario(Labelled):
         if not layout.uses_efficacy:
             return tox[..., None]
         eff = self._margin_for("eff", layout, layout.eff_levels)
+        if self.mechanism:
+            return self._given_immune.mean(axis=1)
         if self.correlation:
             return gaussian_joint(tox, eff, self.correlation)
         if self.association:
             return fgm_joint(tox, eff, self.association)
         return tox[..., :, None] * eff[..., None, :]
+
+    @cached_property
+    def _given_immune(self) -> Array:
+        assert self.mechanism
+        return self.mechanism.given_immune()
+
+    def immune_table(self, layout: Layout) -> tuple[Array, float, Array]:
+        """The immune response's mean at each dose, its SD, and the probabilities [dose, bin, toxicity,
+        efficacy] given its bin."""
+        joint = self.joint(layout)
+        if self.mechanism:
+            return self.mechanism.means, self.mechanism.sd, self._given_immune
+        if self.immune is None:
+            raise InputError(
+                f"{self.label} has no immune response (immune, or a mechanism), which this design needs"
+            )
+        eff, tie = joint.sum(axis=1), self.immune_correlation
+        below = ndtr(
+            (ndtri(eff.cumsum(axis=1).clip(0, 1))[:, None] - tie * SCORES[:, None]) / np.sqrt(1 - tie**2)
+        )
+        ratio = np.diff(below, prepend=0) / np.maximum(eff, 1e-300)[:, None]
+        return np.array(self.immune), self.immune_sd, joint[:, None] * ratio[:, :, None]
 
     def rates(self, layout: Layout) -> tuple[Array, Array]:
         """The chances [(group,) dose] of what a design counts as toxicity, and as a response."""
@@ -123,6 +192,8 @@ class Scenario(Labelled):
     def collapsed(self, tox_starts: Sequence[int], eff_starts: Sequence[int] = (0, 1)) -> Self:
         """The scenario with neighbouring levels merged. Each new level starts at the old level given, the
         first at 0."""
+        if self.mechanism:
+            raise InputError("the levels of a mechanism cannot be merged")
         changes: dict[str, Any] = {"tox": None, "eff": None}
         for outcome, starts in (("tox", tox_starts), ("eff", eff_starts)):
             if (margin := self.margin(outcome)) is not None:

@@ -1,9 +1,11 @@
+import pandas as pd
 import pytest
 
 from dosefinding import InputError, load_design, load_scenario, simulate_trial
 from dosefinding.audit import audit
 from dosefinding.compendium.reproductions.cunanan import paper_scenarios, six_designs
 from dosefinding.compendium.reproductions.two_agent import table_seven_patients
+from tests.examples import part_way
 
 LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
 
@@ -54,6 +56,31 @@ def test_ordinal_models_agree_with_pymc(name):
         else simulate_trial(design, load_scenario("radiation-prior"))
     )
     result = audit(design, patients, draws=6000)
+    assert result.agrees(), result
+
+
+@pytest.mark.parametrize(("name", "changes"), [("tite-crm", {"weights": "adaptive"}), ("lo-efftox", {})])
+def test_late_onset_models_agree_with_pymc(name, changes):
+    design = load_design(name).replace(**changes)
+    patients = part_way(design, load_scenario("late-onset", 3), 24)
+    assert sum(any(row.pending) for row in patients.rows) > 3
+    result = audit(design, patients, draws=16_000)
+    assert result.agrees(), result
+
+
+def test_the_immunotherapy_model_agrees_with_pymc():
+    design = load_design("immunotherapy")
+    patients = simulate_trial(design.replace(max_patients=24), load_scenario("immunotherapy", 1)).to_frame()
+    patients.loc[[5, 20], "immune"] = None
+    result = audit(design, patients, draws=12_000)
+    assert result.agrees(), result
+
+
+def test_the_basket_model_agrees_with_pymc():
+    totals = [(5, 15), (8, 21), (1, 21), (2, 21), (0, 15)]
+    rows = [(group, int(at < x)) for group, (x, n) in enumerate(totals, start=1) for at in range(n)]
+    patients = pd.DataFrame(rows, columns=["group", "eff"]).assign(level=4, tox=0)
+    result = audit(load_design("shotgun"), patients, draws=8000)
     assert result.agrees(), result
 
 

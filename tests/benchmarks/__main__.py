@@ -5,7 +5,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-MODULES = ["counts", "efftox", "subgroups", "populations", "two_agents"]
+MODULES = ["counts", "efftox", "subgroups", "populations", "two_agents", "late", "baskets"]
 
 print("| Task | Time | RMSE | Result | Target | Met |\n|---|---|---|---|---|---|")
 missed = False

@@ -79,7 +79,8 @@ def jags(model, datasets, monitor="out", inits=None):
     lines = ["suppressMessages(library(rjags))"]
     for seed, data in enumerate(datasets, start=1):
         values, starts = (
-            "".join(f"{key}={as_r(value)}, " for key, value in part.items()) for part in (data, inits or {})
+            "".join(f"{key}={as_r(value)}, " for key, value in part.items())
+            for part in (data, inits[seed - 1] if inits else {})
         )
         lines += [
             f"data <- list({values[:-2]}); started <- Sys.time()",

@@ -30,7 +30,11 @@ def rows():
         reference = np.moveaxis(real(design, patients, names, LOOKS), 0, -1)
         taken, ours = follow(design, patients, names, LOOKS, 20)
         datasets = [dataset(design, first(patients, count).counts[..., 0]) for count in LOOKS]
-        fit = jags(design.model, datasets, inits={"mu": np.zeros((2, 5) if name == "nonparametric" else 4)})
+        fit = jags(
+            design.model,
+            datasets,
+            inits=[{"mu": np.zeros((2, 5) if name == "nonparametric" else 4)}] * len(datasets),
+        )
         yield against_jags(
             f"Five populations, {design.model}, a decision",
             taken,

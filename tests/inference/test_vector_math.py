@@ -1,4 +1,5 @@
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from dosefinding.inference import vector_math
 from dosefinding.inference.distinct import distinct_columns
@@ -18,3 +19,10 @@ def test_distinct_columns_are_exact_even_when_keys_would_overflow():
     example, group = distinct_columns(table)
     assert np.array_equal(table[:, example[group]], table)
     assert len(example) == np.unique(table, axis=1).shape[1]
+
+
+def test_the_normal_distribution_agrees_with_scipy():
+    x = np.linspace(-5, 5, 2001).astype(np.float32)
+    assert np.allclose([vector_math.normal_cdf(value) for value in x], ndtr(x), atol=1e-6, rtol=1e-3)
+    p = np.linspace(1e-4, 1 - 1e-4, 2001).astype(np.float32)
+    assert np.allclose([vector_math.normal_quantile(value) for value in p], ndtri(p), atol=1e-3)

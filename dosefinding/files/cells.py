@@ -1,0 +1,93 @@
+"""What the cells of a patient table mean: doses and outcomes, as people write them."""
+
+import re
+from collections.abc import Collection
+
+from dosefinding.files.tables import number, whole
+from dosefinding.trial.errors import InputError, suggest
+from dosefinding.trial.layout import Layout
+
+_WORDS = dict.fromkeys(("no", "n", "false", "none"), 0) | dict.fromkeys(("yes", "y", "true"), 1)
+BLANK = ("", "pending", "ongoing", "na", "n/a", "#n/a", "nan", "null", "unknown", "?", ".", "-")
+UNEVALUABLE = ("ne", "not evaluable", "unevaluable", "non-evaluable", "inevaluable")
+_RESPONSES = {
+    "complete response": "cr",
+    "partial response": "pr",
+    "stable disease": "sd",
+    "progressive disease": "pd",
+}
+_PREFIX = re.compile(r"^(dose level|level|dose|dl|l)\s*(?=[-+\d])")
+
+
+def read_level(text: str, layout: Layout, agent: int) -> int:
+    """A level from 1, given as a number or as one of the design's labels."""
+    word = _PREFIX.sub("", text.casefold().replace("\N{MINUS SIGN}", "-"))
+    if layout.labels and agent == 0:
+        labels = [_PREFIX.sub("", label.casefold()) for label in layout.labels]
+        if word not in labels:
+            raise InputError(f"'{text}' is not one of the design's labels ({', '.join(layout.labels)})")
+        return labels.index(word) + 1
+    level, last = whole(word), layout.grid[agent]
+    if not 1 <= level <= last:
+        hint = "; to use the protocol's own names, such as -1, list them as labels in the design" * (
+            level < 1
+        )
+        raise InputError(f"there is no level {level}: the design has levels 1 to {last}{hint}")
+    return level
+
+
+def read_outcome(text: str, levels: int, names: tuple[str, ...] = ()) -> int | None:
+    """A level from 0, or None if it is pending. A name may list its alternatives, as in PR/CR."""
+    word = text.casefold()
+    known = {
+        part.strip(): level
+        for level, name in enumerate(names)
+        for part in (name.casefold(), *name.casefold().split("/"))
+    }
+    if _RESPONSES.get(word, word) in known:
+        return known[_RESPONSES.get(word, word)]
+    if word in BLANK or word in UNEVALUABLE:
+        return None
+    if levels == 2 and word in _WORDS:
+        return _WORDS[word]
+    if (
+        re.fullmatch(r"[0-9]{1,3}([.,]0*)?", word)
+        and number(word.rstrip("0").rstrip(".,") if re.search("[.,]", word) else word) < levels
+    ):
+        return int(re.split("[.,]", word)[0])
+    expected = "0 or 1, yes or no" if levels == 2 else f"a level from 0 to {levels - 1}"
+    named = f" ({suggest(word, names)})" if names else ""
+    raise InputError(f"cannot read '{text}'{named}; write {expected}, or leave it blank while pending")
+
+
+def read_toxicity(text: str, layout: Layout, from_grade: int | None, graded: bool) -> int | None:
+    """Toxicity, which in a ``graded`` column, or written as "grade 3", counts from the grade given."""
+    grade = re.fullmatch(r"(grade|gr|g)?\s*([0-5])([.,]0)?", text.casefold())
+    if (
+        not grade
+        or not (graded or grade[1] or from_grade)
+        or text.casefold() in map(str.casefold, layout.tox_names)
+    ):
+        return read_outcome(text, layout.tox_levels, layout.tox_names)
+    if layout.tox_levels > 2:
+        raise InputError(
+            f"'{text}' is a grade, but the design has levels 0 to {layout.tox_levels - 1}; see overall_toxicity"
+        )
+    if from_grade is None:
+        raise InputError(
+            f"'{text}' is a grade; say which is the lowest that counts as toxicity, as in --from-grade 3"
+        )
+    return int(int(grade[2]) >= from_grade)
+
+
+def read_efficacy(text: str, layout: Layout, responses: Collection[str]) -> int | None:
+    """Efficacy, which as a response category counts if it is among the ``responses``."""
+    word = _RESPONSES.get(text.casefold(), text.casefold())
+    counted = {_RESPONSES.get(name.strip().casefold(), name.strip().casefold()) for name in responses}
+    if layout.eff_levels == 2 and not layout.eff_names and (word in counted or word in _RESPONSES.values()):
+        if not counted:
+            raise InputError(
+                f"'{text}' is a response category; say which count as efficacy, as in --responses CR,PR"
+            )
+        return int(word in counted)
+    return read_outcome(text, layout.eff_levels, layout.eff_names)

@@ -1,0 +1,79 @@
+"""The patients of a batch of trials one by one, for designs that need more than counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from dosefinding.trial.arrays import NO_DOSE, Array
+from dosefinding.trial.layout import Layout
+from dosefinding.trial.patients import Patient
+
+
+@dataclass(frozen=True)
+class Roster:
+    """What is known of each patient, as arrays [patient, trial] or [outcome, patient, trial], toxicity first.
+
+    A place that no patient has filled has ``NO_DOSE``. A pending outcome has level 0 so far. Times run from the
+    patient's entry; an event's time, like the immune response, is NaN if there is none or it was not recorded.
+    """
+
+    dose: Array
+    group: Array
+    level: Array
+    pending: Array
+    time: Array
+    follow_up: Array
+    immune: Array
+
+    @classmethod
+    def empty(cls, places: int, trials: int) -> Self:
+        one, two = (places, trials), (2, places, trials)
+        whole = np.full(one, NO_DOSE, np.int16), np.zeros(one, np.int16), np.zeros(two, np.int16)
+        return cls(
+            *whole, np.zeros(two, bool), np.full(two, np.nan), np.full(one, np.inf), np.full(one, np.nan)
+        )
+
+    @classmethod
+    def of(cls, rows: Sequence[Patient]) -> Self:
+        roster = cls.empty(max(len(rows), 1), 1)
+        for at, row in enumerate(rows):
+            roster.dose[at], roster.group[at], roster.follow_up[at] = row.dose, row.group, row.follow_up
+            roster.level[:, at, 0], roster.pending[:, at, 0] = (row.tox, row.eff), row.pending
+            roster.time[:, at, 0], roster.immune[at] = np.array(row.times, float), np.array(row.immune, float)
+        return roster
+
+    def take(self, trials: Array | np.integer) -> Self:
+        """The trials at the given positions. One position gives one trial, without that axis."""
+        return type(self)(*(getattr(self, part.name).take(trials, axis=-1) for part in fields(self)))
+
+    def followed_by(self, later: "Roster") -> Self:
+        """These patients, then those."""
+        return type(self)(
+            *(
+                np.concatenate([getattr(self, part.name), getattr(later, part.name)], axis=-2)
+                for part in fields(self)
+            )
+        )
+
+    @property
+    def complete(self) -> Array:
+        """The patients with no outcome pending."""
+        return (self.dose >= 0) & ~self.pending.any(axis=0)
+
+    def counts(self, layout: Layout, among: Array | bool = True) -> Array:
+        """The counts of a batch, over some or all of the patients."""
+        shape = (
+            layout.tox_levels,
+            layout.eff_levels,
+            max(len(layout.groups), 1),
+            layout.doses,
+            self.dose.shape[1],
+        )
+        at, trial = np.nonzero((self.dose >= 0) & among)
+        cell = np.ravel_multi_index(
+            (*self.level[:, at, trial], self.group[at, trial], self.dose[at, trial], trial), shape
+        )
+        counts = np.bincount(cell, minlength=np.prod(shape)).astype(np.int16).reshape(shape)
+        return counts if layout.groups else counts[:, :, 0]
