@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: book test test-long bench install
+.PHONY: book check-book test test-long bench install
 
 book: $(INSTALLED)
 	$(BIN)/dosefinding book
+
+check-book: $(INSTALLED)
+	$(BIN)/pytest -q -m browser tests/test_pages.py
 
 test: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -4,8 +4,10 @@ channels:
 dependencies:
   - python>=3.11
   - ipykernel>=6.29
+  - ipywidgets>=8.1
   - joblib>=1.4
   - jupyter-book>=1.0.4,<2
+  - jupyterlab>=4.2
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.1
@@ -15,6 +17,7 @@ dependencies:
   - papermill>=2.6
   - pydantic>=2.9,<3
   - pymc>=5.28,<6
+  - python-docx>=1.1
   - pyyaml>=6
   - scipy>=1.15
   - seaborn>=0.13

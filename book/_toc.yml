@@ -35,9 +35,19 @@ parts:
     chapters:
       - file: notebooks/immunotherapy
       - file: notebooks/shotgun
+  - caption: Your own trial and course
+    chapters:
+      - file: notebooks/choosing
+      - file: notebooks/report
+      - file: notebooks/conduct
+      - file: notebooks/sliders
+      - file: book/teaching
   - caption: Evidence
     chapters:
       - file: notebooks/ledger
+      - file: book/coverage
+      - file: book/misprints
+      - file: book/glossary
       - file: book/references
   - caption: Manual
     chapters:
@@ -45,6 +55,8 @@ parts:
       - file: book/manual/conduct
       - file: book/manual/simulate
       - file: book/manual/files
+      - file: book/manual/limits
+      - file: book/manual/own-design
       - file: book/manual/methods
       - file: book/manual/performance
       - file: book/manual/api

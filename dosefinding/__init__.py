@@ -15,6 +15,7 @@ from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.ordinal_base import ElicitedLevels, PriorMeans
 from dosefinding.designs.ordinal_utility import OrdinalUtility
 from dosefinding.designs.partial_orders import POCRM, WagesConaway
+from dosefinding.designs.record import check_record, save_record
 from dosefinding.designs.shotgun import ConventionalBasket, Shotgun
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
@@ -37,8 +38,11 @@ from dosefinding.rules.utility import collapsed_utilities
 from dosefinding.simulation.comparison import Comparison, compare
 from dosefinding.simulation.discovery import calibrate_cutoff, discovery_rates
 from dosefinding.simulation.exact import exact
+from dosefinding.simulation.export import export_results
 from dosefinding.simulation.pathways import Pathways, pathways
+from dosefinding.simulation.random_scenarios import random_scenarios
 from dosefinding.simulation.result import Result
+from dosefinding.simulation.sample_size import smallest_sample_size
 from dosefinding.simulation.simulate import simulate, simulate_trial
 from dosefinding.simulation.store import load_study
 from dosefinding.trial.advice import Advice
@@ -91,11 +95,13 @@ __all__ = [
     "WagesConaway",
     "YuanYin",
     "calibrate_cutoff",
+    "check_record",
     "collapsed_utilities",
     "compare",
     "decision_card",
     "discovery_rates",
     "exact",
+    "export_results",
     "indifference_skeleton",
     "load_design",
     "load_scenario",
@@ -103,9 +109,12 @@ __all__ = [
     "load_study",
     "overall_toxicity",
     "pathways",
+    "random_scenarios",
     "read_patients",
     "save_design",
+    "save_record",
     "simon_design",
     "simulate",
     "simulate_trial",
+    "smallest_sample_size",
 ]

@@ -39,8 +39,11 @@ def test_the_manual_names_everything_public():
     assert not [name for name in bundled("designs") if f"`{name}`" not in MANUAL["files"]]
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/index.md", "book/manual/simulate.md"])
-def test_the_examples_run(page):
+@pytest.mark.parametrize(
+    "page", ["README.md", "book/index.md", "book/manual/simulate.md", "book/manual/own-design.md"]
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})
+    assert blocks and all(block.count("\n") < 40 for block in blocks)
+    exec("\n".join(blocks), {"__name__": "example"})

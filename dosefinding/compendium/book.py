@@ -7,12 +7,12 @@ import sys
 import time
 from pathlib import Path
 
+from dosefinding.compendium.copies import environment, project_root
 from dosefinding.compendium.notebooks import (
     ChapterError,
     chapters,
     execute,
     find_chapter,
-    project_root,
     save_text_outputs,
 )
 from dosefinding.compendium.studies import BUILDING, STORE
@@ -37,8 +37,8 @@ def build_book(fresh: bool = False, only: str | None = None, update: bool = Fals
     _lay_out_source(root, source, keep_runs=only is not None)
     used.write_text("")
 
-    environment = {BUILDING: str(used), STORE: os.pathsep.join(map(str, folders))}
-    jobs = (delayed(_run)(notebook, source / "notebooks", environment) for notebook in notebooks)
+    settings = {BUILDING: str(used), STORE: os.pathsep.join(map(str, folders))}
+    jobs = (delayed(_run)(notebook, source / "notebooks", settings) for notebook in notebooks)
     for line in Parallel(min(cpu_count(), len(notebooks), 4), return_as="generator_unordered")(jobs):
         print(line, flush=True)
     if update:
@@ -53,20 +53,16 @@ def _lay_out_source(root: Path, source: Path, keep_runs: bool) -> None:
     shutil.rmtree(source / "book" if keep_runs else source, ignore_errors=True)
     shutil.copytree(root / "book", source / "book")
     shutil.copy(root / "_config.yml", source)
-    (source / "notebooks").mkdir(exist_ok=True)
+    shutil.copytree(root / "notebooks" / "examples", source / "notebooks" / "examples", dirs_exist_ok=True)
     for notebook in chapters(root).values():
         if not (source / "notebooks" / notebook.name).exists():
             shutil.copy(notebook, source / "notebooks")
 
 
-def _run(notebook: Path, folder: Path, environment: dict[str, str]) -> str:
-    started, usual = time.monotonic(), dict(os.environ)
-    os.environ.update(environment)
-    try:
+def _run(notebook: Path, folder: Path, settings: dict[str, str]) -> str:
+    started = time.monotonic()
+    with environment(settings):
         execute(notebook, folder / notebook.name, {}, folder, progress=False)
-    finally:
-        os.environ.clear()
-        os.environ.update(usual)
     return f"ran {notebook.stem} in {time.monotonic() - started:.0f} s"
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from IPython.display import Markdown, display
@@ -13,6 +13,7 @@ from dosefinding.designs.base import Design
 from dosefinding.designs.catalogue import design_from, load_design
 from dosefinding.display import use_house_style
 from dosefinding.files.scenarios import load_scenarios, scenarios_from
+from dosefinding.trial.errors import InputError
 from dosefinding.trial.scenario import Scenario
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "as_scenarios",
     "claim",
     "conclusions",
+    "explore",
     "published",
     "quoted",
     "reproduce",
@@ -64,6 +66,30 @@ def claim(holds: Any, statement: str) -> None:
     if os.environ.get(BUILDING):
         raise AssertionError(f"the text claims that {statement}, which does not hold")
     say(f"**With these parameters, the text's claim that {quoted(statement)} does not hold.**")
+
+
+def explore(draw: Callable[..., Any], **sliders: tuple[float, float, float, float]) -> None:
+    """Show what ``draw`` returns, with a slider for each argument: (start, least, most, step). The book shows
+    the start."""
+    if os.environ.get(BUILDING):
+        display(draw(**{name: values[0] for name, values in sliders.items()}))
+        return
+    import ipywidgets
+
+    def show(**values: float) -> None:
+        try:
+            display(draw(**values))
+        except InputError as error:
+            print(error)
+
+    look = {"continuous_update": False, "style": {"description_width": "10em"}, "layout": {"width": "32em"}}
+    controls = {
+        name: ipywidgets.FloatSlider(
+            start, min=least, max=most, step=step, description=name.replace("_", " "), **look
+        )
+        for name, (start, least, most, step) in sliders.items()
+    }
+    display(*controls.values(), ipywidgets.interactive_output(show, controls))
 
 
 def conclusions(findings: Mapping[str, tuple[Any, str]]) -> None:

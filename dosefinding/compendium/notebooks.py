@@ -5,27 +5,26 @@ import json
 import logging
 import os
 import re
+import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dosefinding.files.documents import DATA, read_yaml
+from dosefinding.compendium.copies import own_kernel, working_copy
+from dosefinding.files.documents import HOME, read_yaml
 from dosefinding.trial.errors import InputError, suggest
+
+_OWN_RUN = (
+    "*This copy ran with your parameters, and leaves out the comparison "
+    "with the paper. Its figures, tables and computed "
+    "sentences follow them. The fixed prose, and the examples of where the design fails, are the book's own.*"
+)
 
 
 class ChapterError(RuntimeError):
     """A notebook or the book failed to build, for a reason other than bad input."""
-
-
-def project_root() -> Path:
-    """The copy of the compendium that holds the working folder, or else the one that holds this package."""
-    for folder in (Path.cwd(), *Path.cwd().parents, DATA.parent):
-        if (folder / "book" / "_toc.yml").is_file() and (folder / "notebooks").is_dir():
-            return folder
-    raise InputError("run this inside a copy of the compendium: a folder that holds book/ and notebooks/")
 
 
 def chapters(root: Path) -> dict[str, Path]:
@@ -64,31 +63,6 @@ def check_parameters(notebook: Path, parameters: Mapping[str, Any], place: str) 
             raise InputError(f"{place}: parameter '{name}' needs a number, not {value!r:.60}")
 
 
-@contextmanager
-def own_kernel() -> Iterator[None]:
-    """Make the kernel named python3 this very Python, whatever other kernels the user has installed."""
-    usual = os.environ.get("JUPYTER_PATH")
-    with tempfile.TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        command = [
-            sys.executable,
-            "-m",
-            "ipykernel_launcher",
-            "-f",
-            "{connection_file}",
-            "--log-level=CRITICAL",
-        ]
-        spec.write_text(json.dumps({"argv": command, "display_name": "Python 3", "language": "python"}))
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, (folder, usual)))
-        try:
-            yield
-        finally:
-            os.environ.pop("JUPYTER_PATH")
-            if usual is not None:
-                os.environ["JUPYTER_PATH"] = usual
-
-
 def execute(
     notebook: Path, output: Path, parameters: Mapping[str, Any], folder: Path, progress: bool
 ) -> None:
@@ -99,13 +73,15 @@ def execute(
     content = nbformat.read(notebook, as_version=4)
     if parameters:  # the paper's tables say nothing of a reader's own setting
         content.cells = [cell for cell in content.cells if "paper" not in cell.metadata.get("tags", ())]
+        content.cells.insert(1, nbformat.v4.new_markdown_cell(_OWN_RUN))
     logging.getLogger("papermill").setLevel(logging.ERROR)
     logging.getLogger("blib2to3").setLevel(logging.ERROR)
     output.parent.mkdir(parents=True, exist_ok=True)
+    literal = str(output).replace("{", "{{").replace("}", "}}")  # papermill would fill in the braces
     try:
-        with own_kernel():
+        with own_kernel(notebook.parents[1]):
             papermill.execute_notebook(
-                content, output, dict(parameters), kernel_name="python3", cwd=folder, progress_bar=False,
+                content, literal, dict(parameters), kernel_name=("python3"), cwd=folder, progress_bar=False,
                 stderr_file=sys.stderr if progress else None, log_output=False, request_save_on_cell_execute=False,
             )  # fmt: skip
     except papermill.PapermillExecutionError as error:
@@ -119,7 +95,7 @@ def execute(
 
 def run_chapter(name: str, parameter_file: Path | None = None, output: Path | None = None) -> Path:
     """Run one chapter with the user's parameters, and return the path of the executed copy."""
-    root = project_root()
+    root = working_copy() or HOME
     notebook = find_chapter(root, name)
     parameters = read_yaml(parameter_file) if parameter_file else {}
     if parameter_file:
@@ -128,11 +104,20 @@ def run_chapter(name: str, parameter_file: Path | None = None, output: Path | No
             if isinstance(value, str) and os.path.isfile(parameter_file.parent / value):
                 parameters[key] = os.path.relpath(parameter_file.parent / value)
     stem = f"{notebook.stem}-{parameter_file.stem}" if parameter_file else notebook.stem
-    output = (output or root / "_build" / "runs" / f"{stem}.ipynb").resolve()
+    output = (output or (working_copy() or Path.cwd()) / "_build" / "runs" / f"{stem}.ipynb").resolve()
     if output.suffix != ".ipynb" or output in [path.resolve() for path in chapters(root).values()]:
         raise InputError(f"the output must be an .ipynb file other than a chapter itself, not '{output}'")
     execute(notebook, output, parameters, Path.cwd(), progress=True)
     return output
+
+
+def write_report(parameters: Mapping[str, Any]) -> None:
+    """Run the notebook that writes a protocol's statistical section. A working copy's own, perhaps edited,
+    comes first."""
+    notebook = find_chapter(working_copy() or HOME, "report")
+    run = Path(tempfile.mkdtemp()) / notebook.name  # kept if it fails, as the message points to it
+    execute(notebook, run, parameters, Path.cwd(), progress=True)
+    shutil.rmtree(run.parent)
 
 
 def _drop_progress_bars(path: Path) -> None:
@@ -159,4 +144,6 @@ def save_text_outputs(executed: Path, notebook: Path) -> None:
         for output in cell.get("outputs", ()):
             if output.get("data", {}).pop("image/png", None):
                 output.metadata = {}
+            if "data:image/png" in output.get("data", {}).get("text/html", ""):
+                del output.data["text/html"]
     nbformat.write(content, notebook)

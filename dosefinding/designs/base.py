@@ -19,7 +19,7 @@ from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions, Rule, Step, first_that_applies
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.layout import Layout
-from dosefinding.trial.markup import Table, html_block
+from dosefinding.trial.markup import Table
 from dosefinding.trial.patients import MOST_PATIENTS, Patients
 from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.settings import Count, Labelled, Number, require_length, require_rising
@@ -59,6 +59,7 @@ class Design(Labelled):
     max_states: ClassVar[int] = 2_000_000  # where exact enumeration gives up
     slow: ClassVar[bool] = False  # whether the book stores its studies
     carries_particles: ClassVar[bool] = False  # whether a simulated trial needs a Memory
+    size_setting: ClassVar[str] = "max_patients"  # what a search for the sample size varies
     per_dose: ClassVar[tuple[str, ...]] = ("doses",)  # the settings that have a value a dose
 
     n_doses: Annotated[Count, Field(le=MOST_DOSES)]
@@ -191,6 +192,10 @@ class Design(Labelled):
         """The final selection, in words."""
         return "Select the dose that the rules would give next."
 
+    def prior_text(self) -> str:
+        """The prior, in words."""
+        return "The rules use no prior."
+
     def opening_text(self) -> str:
         """How the trial starts, in words."""
         cohort = "patient" if self.cohort_size == 1 else f"cohort of {self.cohort_size}"
@@ -266,11 +271,15 @@ class Design(Labelled):
         """The dose to recommend if the trial ends with these patients."""
         return advise(self, read_patients(patients, self.layout, **reading), group, 0, final=True)
 
-    def _repr_html_(self) -> str:
+    def settings_table(self) -> Table:
+        """Every setting that has a value."""
         settings = self.model_dump(mode="json", exclude_none=True, exclude=set(Labelled.model_fields))
-        settings = {key: value for key, value in settings.items() if value != []}
+        settings = {key: value for key, value in settings.items() if value not in ([], {})}
         flat = pd.json_normalize(settings, max_level=1).iloc[0].map(str)
-        return html_block(self.label, flat.to_frame("value"), (self.source,) if self.source else ())
+        return Table(flat.to_frame("value"), self.label, self.source)
+
+    def _repr_html_(self) -> str:
+        return self.settings_table()._repr_html_()
 
 
 def observed_rate(events: Array, n: Array) -> Array:

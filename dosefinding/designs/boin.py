@@ -165,3 +165,9 @@ class BOIN(Design):
             "Of the tried doses that remain, select the one whose isotonic "
             f"toxicity rate is nearest {self.target:g}."
         )
+
+    def prior_text(self) -> str:
+        return (
+            "The test that eliminates a dose has a uniform prior, Beta(1, 1), with an "
+            "effective sample size of 2. The boundaries use none."
+        )

@@ -229,3 +229,6 @@ class BOIN12(UtilityBased):
             f"The MTD is the tried dose whose isotonic toxicity rate is nearest {self.tox_limit:g}. Select the tried, "
             "admissible dose at or below it with the greatest posterior mean utility."
         )
+
+    def prior_text(self) -> str:
+        return f"{super().prior_text()} That of the utility is uniform, with 2."

@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from dosefinding.designs.base import Design
+from dosefinding.files.text import write_file
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Table, html_page
 
@@ -61,12 +62,7 @@ class DecisionCard:
 
     def save(self, path: str | Path) -> None:
         """Write one HTML file, ready to print."""
-        try:
-            Path(path).write_text(
-                html_page(self.flow_chart.design.label, self._repr_html_()), encoding="utf-8"
-            )
-        except OSError as error:
-            raise InputError(f"cannot write '{path}': {error.strerror}") from None
+        write_file(path, html_page(self.flow_chart.design.label, self._repr_html_()).encode())
 
 
 def decision_card(design: Design, up_to: int | None = None) -> DecisionCard:

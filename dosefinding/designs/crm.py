@@ -240,3 +240,21 @@ class CRM(Design):
             * bool(self.overdose_control),
             Step("", f"Give the dose whose estimate is nearest {self.target:g}.{limits}"),
         ]
+
+    def prior_text(self) -> str:
+        shape = self.slope_gamma_shape
+        slope = (
+            f"a gamma prior of mean 1 and shape {shape:g}"
+            if shape
+            else f"a normal prior on its log, of mean 0 and variance {self.prior_variance:g}"
+        )
+        free = (
+            f" The intercept's prior is normal, with variance {self.curve.intercept_variance:g}."
+            if self.curve.intercept_variance
+            else ""
+        )
+        return (
+            f"The {self.model} model has the skeleton "
+            f"{', '.join(map('{:.3g}'.format, self.skeleton))}. Its slope has "
+            f"{slope}.{free}"
+        )

@@ -194,3 +194,16 @@ class EffTox(Design):
             Step(f"no dose is acceptable without skipping an untried one {direction}", "Stop with no dose."),
             Step("", "Of those that are, give the most desirable at the posterior mean rates."),
         ]
+
+    def prior_text(self) -> str:
+        normals = "; ".join(
+            f"{name.replace('_', ' ')} {normal.mean:.4g} ({normal.sd:.4g})"
+            for name, normal in self.model.prior
+        )
+        slope = (
+            "The toxicity slope is cut off at 0." if self.positive_slope else "Toxicity may fall with dose."
+        )
+        return (
+            "Both outcomes are logistic in the centred log dose. The priors are "
+            f"normal, with these means (SDs): {normals}. {slope}"
+        )

@@ -268,3 +268,9 @@ class Immunotherapy(Design):
 
     def selection_text(self) -> str:
         return "Select the tried, admissible dose with the greatest posterior mean utility."
+
+    def prior_text(self) -> str:
+        return (
+            "The priors are those of Liu, Guo and Yuan (2018), scaled to a marker that starts at "
+            f"{self.immune_baseline:g} and gains up to {self.immune_gain:g}."
+        )

@@ -187,6 +187,13 @@ class LOEffTox(EffTox):
     def steps(self) -> list[Step]:
         return [Step("", _WORDS[self.pending]), *super().steps()]
 
+    def prior_text(self) -> str:
+        return (
+            super().prior_text()
+            + f" Event times have {self.pieces} constant hazards each, whose gamma priors spread the events evenly."
+            * (self.pending == "sum-out")
+        )
+
 
 def _completions(counts: Array, roster: Roster) -> Array | None:
     """The final counts [tox, eff, dose, way] that one trial can reach, the first with no further event; None

@@ -371,3 +371,12 @@ class MultiPopulation(WithSubgroups):
             f"In each population that was not closed, select the {tried}acceptable "
             "dose with the most efficacy without toxicity."
         )
+
+    def prior_text(self) -> str:
+        normals = _PRIORS[self.model] | {name: (normal.mean, normal.sd) for name, normal in self.prior}
+        between = (
+            f" Between populations, each coefficient's SD is uniform from {self.spread.low:g} to {self.spread.high:g}."
+            * self.hierarchical
+        )
+        listed = "; ".join(f"{name} {mean:g} ({sd:g})" for name, (mean, sd) in normals.items())
+        return f"The {self.model} model has normal priors, with these means (SDs): {listed}.{between}"

@@ -203,3 +203,9 @@ class OrdinalDesign(Design):
                 label,
             ),
         ]
+
+    def prior_text(self) -> str:
+        return (
+            f"The coefficients of each outcome have normal priors of SD {self.prior_sd:g}. Their means come "
+            "from the elicited probabilities by pseudo-sampling, unless the settings give them."
+        )

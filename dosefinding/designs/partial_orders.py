@@ -154,6 +154,12 @@ class POCRM(PartialOrders):
             ),
         ]
 
+    def prior_text(self) -> str:
+        return (
+            "The orders of the pairs are equally likely beforehand. Within each, the "
+            "power model is fitted by maximum likelihood, with no prior."
+        )
+
 
 class WagesConaway(PartialOrders):
     """The phase I-II design of Wages and Conaway. Orders that tie for the best are averaged, and no untried
@@ -272,3 +278,9 @@ class WagesConaway(PartialOrders):
             ),
             Step("", "Give the safe pair with the greatest efficacy."),
         ]
+
+    def prior_text(self) -> str:
+        return (
+            "The orders of the pairs are equally likely beforehand. Within each, the log of the "
+            f"power has a normal prior of variance {self.prior_variance:g}."
+        )

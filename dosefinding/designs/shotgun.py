@@ -49,6 +49,7 @@ class Shotgun(Basket):
     """
 
     kind: ClassVar[str] = "shotgun"
+    size_setting: ClassVar[str] = "indication_size"
 
     stage_one_size: Count = 24
     indication_size: Count = 21
@@ -199,6 +200,18 @@ class Shotgun(Basket):
             "Declare promising each indication that was not closed early, is not too "
             f"toxic, and has Pr(rate > null) above {self.cutoff:g}."
         )
+
+    def prior_text(self) -> str:
+        prior = self.prior
+        shared = (
+            " Where indications borrow, their common log odds ratio is normal, with mean "
+            f"{prior.mean:g} and variance {prior.variance:g}, and their variance is "
+            f"inverse-gamma({prior.shape:g}, {prior.scale:g})."
+        )
+        return (
+            "Tests of toxicity have a uniform prior, with an effective sample size of 2. On its own, an "
+            "indication's response rate has a beta prior at the null rate, with 1."
+        ) + shared * (self.borrowing != "none")
 
 
 class ConventionalBasket(Basket):

@@ -217,3 +217,19 @@ class SubgroupCRM(WithSubgroups):
             "none": "",
         }
         return f"In each subgroup, select the dose whose estimate is nearest the target{limits[self.final_limits]}."
+
+    def prior_text(self) -> str:
+        prior, spread = self.model.prior, self.model.spread
+        between = (
+            (
+                f" Between subgroups, the intercepts' {spread.scale.replace('sd', 'SD')} "
+                f"is uniform from {spread.low:g} to {spread.high:g}."
+            )
+            if spread
+            else ""
+        )
+        return (
+            "Toxicity is logistic in the centred log dose. The intercept's prior is normal, with mean "
+            f"{prior.intercept_mean:.3g} and variance {prior.intercept_variance:.3g}; "
+            f"the slope's has mean {prior.slope_mean:.3g} and variance {prior.slope_variance:.3g}.{between}"
+        )

@@ -207,3 +207,9 @@ class UBOIN(UtilityBased):
         return (
             "Select the tried dose with the greatest posterior mean utility among those that pass both tests."
         )
+
+    def prior_text(self) -> str:
+        return (
+            f"{super().prior_text()} The utility has a Dirichlet prior that "
+            "spreads one patient evenly over the outcomes."
+        )

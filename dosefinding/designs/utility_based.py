@@ -68,3 +68,10 @@ class UtilityBased(Design):
         tox, eff = scenario.rates(self.layout)
         merit = mean_utility(self.utilities, scenario.joint(self.layout))
         return Goal.within_limits(merit, tox, self.tox_limit, eff, self.eff_limit)
+
+    def prior_text(self) -> str:
+        a = self.futility_prior
+        return (
+            "Each dose has its own priors. That of toxicity is uniform, with an effective sample "
+            f"size of 2. That of efficacy is Beta({a:g}, {a:g}), with {2 * a:g}."
+        )

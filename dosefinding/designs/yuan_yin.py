@@ -189,6 +189,12 @@ class YuanYin(Combination):
     def selection_text(self) -> str:
         return "Of the tried pairs that are still open, select the one with the greatest posterior mean efficacy."
 
+    def prior_text(self) -> str:
+        return (
+            "The powers of the two skeletons have Gamma(0.5, 0.5) priors, and their association "
+            "Gamma(0.1, 0.1). Efficacy is beta-binomial, with Gamma(0.01, 0.01) priors."
+        )
+
 
 def _moving_reference(mean: Array, variance: Array, arms: Array) -> Array:
     """In turn, the weakest remaining arm takes its share of what is left, by its chance of beating their average."""

@@ -1,6 +1,7 @@
 """Tables and figures in one house style."""
 
 from dosefinding.display.estimates import plot_advice, plot_grids, plot_intervals, plot_lines
+from dosefinding.display.protocol import protocol_report
 from dosefinding.display.results import plot_scenarios, plot_scores, plot_selection, plot_trial
 from dosefinding.display.style import panels, use_house_style
 from dosefinding.display.tables import score_table, selection_table
@@ -23,6 +24,7 @@ __all__ = [
     "plot_selection",
     "plot_timeline",
     "plot_trial",
+    "protocol_report",
     "score_table",
     "selection_table",
     "use_house_style",

@@ -26,10 +26,14 @@ def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Fi
     figure, axes = panels(list(advice), "dose level", "probability")
     for panel, item in zip(axes, advice.values(), strict=True):
         table = item.table
-        levels = table.index.to_numpy(int)
+        levels = np.arange(1, len(table) + 1)
+        joined = "" if isinstance(table.index[0], tuple) else "-"  # pairs have no order
+        if "p_eff_no_tox" in table:
+            alone: dict[str, Any] = EFFICACY | {"label": "efficacy without toxicity"}
+            panel.plot(levels, table["p_eff_no_tox"], clip_on=False, **alone)
         for column, seen, style in (("p_tox", "toxicities", TOXICITY), ("p_eff", "responses", EFFICACY)):
             if column in table:
-                panel.plot(levels, table[column], clip_on=False, **style)
+                panel.plot(levels, table[column], linestyle=joined, clip_on=False, **style)
                 observed = table[seen] / table["patients"].where(table["patients"] > 0)
                 hollow: dict[str, Any] = style | {
                     "label": f"observed {style['label']}",
@@ -41,11 +45,11 @@ def plot_advice(advice: Mapping[str, Advice], target: float | None = None) -> Fi
             panel.fill_between(levels, table["lower_95"], table["upper_95"], **band)
         if target is not None:
             panel.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target")
-        if isinstance(item.dose, int):
-            panel.axvspan(
-                item.dose - 0.2, item.dose + 0.2, color=INK, alpha=0.09, linewidth=0, label="advised"
-            )
-        panel.set(xticks=levels, ylim=(0, 1))
+        if item.dose is not None:
+            place = list(table.index).index(item.dose) + 1
+            panel.axvspan(place - 0.2, place + 0.2, color=INK, alpha=0.09, linewidth=0, label="advised")
+        panel.set_xticks(levels, map(str, table.index))
+        panel.set_ylim(0, 1)
     return finish(figure, columns=5)
 
 

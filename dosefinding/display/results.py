@@ -54,18 +54,25 @@ def plot_selection(
 ) -> Figure:
     """Bars by dose with 95% Monte Carlo intervals: ``results[panel][series]``, for "selection" or "patients"."""
     ylabel = "trials selecting (%)" if figure == "selection" else f"mean {figure}"
-    drawing, axes = panels(list(results), "dose level", ylabel, columns, height=2.3)
-    for panel, series in zip(axes, results.values(), strict=True):
+    groups = next(iter(next(iter(results.values())).values())).design.layout.groups or ("",)
+    shown = [
+        (f"{title}\n{name}".strip(), group, series)
+        for title, series in results.items()
+        for group, name in enumerate(groups)
+    ]
+    drawing, axes = panels([title for title, _, _ in shown], "dose level", ylabel, columns, height=2.3)
+    for panel, (_, group, series) in zip(axes, shown, strict=True):
         width = 0.84 / len(series)
         for position, (name, result) in enumerate(series.items()):
-            value, se = result.mean(result.per_trial(figure))
+            value, se = (np.atleast_2d(part)[group] for part in result.mean(result.per_trial(figure)))
             places = np.arange(len(value))
             panel.bar(
                 places - 0.42 + (position + 0.5) * width, value, width, yerr=1.96 * se if se.any() else None,
                 color=SERIES[position % 6], hatch=HATCHES[position % 6], edgecolor="white", linewidth=0.3,
                 error_kw={"linewidth": 0.8, "ecolor": INK}, label=as_text(name),
             )  # fmt: skip
-        panel.set_xticks(places, map(str, result.by_dose(value).index))
+        labels = result.design.layout.dose_labels("none")[: len(places)]
+        panel.set_xticks(places, map(str, labels), rotation=90 * (len(result.design.layout.grid) > 1))
         panel.grid(visible=False, axis="x")
     return finish(drawing)
 

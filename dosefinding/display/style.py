@@ -8,6 +8,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dosefinding.trial.markup import printable
+
 TOXICITY: dict[str, Any] = {"color": "#D55E00", "marker": "^", "label": "toxicity"}
 EFFICACY: dict[str, Any] = {"color": "#0072B2", "marker": "o", "label": "efficacy"}
 INK, GREY = "#222222", "#8A8A8A"
@@ -37,7 +39,7 @@ def series_style(position: int) -> dict[str, Any]:
 
 def as_text(text: object) -> str:
     """A user's text, kept from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    return printable(str(text)).replace("$", r"\$")
 
 
 def panels(

@@ -19,11 +19,16 @@ _RESPONSES = {
 _PREFIX = re.compile(r"^(dose level|level|dose|dl|l)\s*(?=[-+\d])")
 
 
+def without_prefix(text: str) -> str:
+    """A level without the words before its number, as in DL-1."""
+    return _PREFIX.sub("", text.casefold().replace("\N{MINUS SIGN}", "-"))
+
+
 def read_level(text: str, layout: Layout, agent: int) -> int:
     """A level from 1, given as a number or as one of the design's labels."""
-    word = _PREFIX.sub("", text.casefold().replace("\N{MINUS SIGN}", "-"))
+    word = without_prefix(text)
     if layout.labels and agent == 0:
-        labels = [_PREFIX.sub("", label.casefold()) for label in layout.labels]
+        labels = list(map(without_prefix, layout.labels))
         if word not in labels:
             raise InputError(f"'{text}' is not one of the design's labels ({', '.join(layout.labels)})")
         return labels.index(word) + 1

@@ -7,13 +7,17 @@ from typing import Any
 
 import yaml
 
-from dosefinding.files.text import read_text
+from dosefinding.files.text import read_text, write_file
 from dosefinding.trial.errors import InputError, suggest
 
 FORMAT = 1
-_DEEPEST, _MOST_VALUES = 20, 200_000
+_DEEPEST, _MOST_VALUES, _MOST_CHARACTERS = 20, 200_000, 500_000
 _PACKAGE = Path(__file__).parents[1]
-DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "data"
+HOME = (
+    _PACKAGE / "_compendium" if (_PACKAGE / "_compendium").is_dir() else _PACKAGE.parent
+)  # of the book and its data
+OWN_DATA = "DOSEFINDING_DATA"  # set for the notebooks of a working copy, which use that copy's data
+DATA = Path(os.environ.get(OWN_DATA) or HOME / "data")
 
 
 class _Loader(yaml.SafeLoader):
@@ -39,15 +43,20 @@ def _decimal(text: str) -> int | str:
     return int(text) if re.fullmatch(r"[-+]?\d+(_\d+)*", text) else text
 
 
-def _check_size(value: Any) -> None:
-    level, seen = [value], 0
+def _check_size(root: yaml.Node) -> None:
+    """Count the values with every alias expanded, before any is built."""
+    level, seen = [root], 0
     for _ in range(_DEEPEST):
-        containers = [list(item.values()) if isinstance(item, dict) else item for item in level]
-        containers = [item for item in containers if isinstance(item, list)]
-        seen += sum(map(len, containers))
+        containers = [node for node in level if isinstance(node, yaml.CollectionNode)]
+        seen += sum(len(node.value) for node in containers)
         if seen > _MOST_VALUES:
-            raise InputError(f"it holds more than {_MOST_VALUES:,} values")
-        level = [child for item in containers for child in item]
+            raise InputError(f"with its aliases expanded, it holds more than {_MOST_VALUES:,} values")
+        level = [
+            child
+            for node in containers
+            for item in node.value
+            for child in (item if isinstance(item, tuple) else [item])
+        ]
     if level:
         raise InputError(f"it is nested more than {_DEEPEST} levels deep")
 
@@ -56,8 +65,12 @@ def read_yaml(path: Path) -> dict[str, Any]:
     """The keys and values of a YAML file."""
     text = read_text(path)
     try:
-        content = yaml.load(text, _Loader)
-        _check_size(content)
+        if len(text) > _MOST_CHARACTERS:
+            raise InputError(f"it is longer than the limit of {_MOST_CHARACTERS:,} characters for YAML")
+        loader = _Loader(text.replace("\N{NO-BREAK SPACE}", " "))
+        if root := loader.get_single_node():
+            _check_size(root)
+        content = loader.construct_document(root) if root else None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path.name}, line {line}: {error.problem}") from None
@@ -88,7 +101,7 @@ def write_document(path: Path, content: dict[str, Any]) -> None:
     text = yaml.safe_dump(
         {"format": FORMAT} | content, sort_keys=False, default_flow_style=None, allow_unicode=True
     )
-    path.write_text(text, encoding="utf-8")
+    write_file(path, text.encode())
 
 
 def bundled(folder: str) -> list[str]:

@@ -143,7 +143,9 @@ class _Reader:
         if "entry" in table.headings and self.clock:
             patients.sort(key=lambda patient: -patient.follow_up)
         self._check_amounts_against_levels()
-        return Patients(self.layout, tuple(patients), tuple(self.notes)).read_by(self.layout)
+        used = [f"'{heading}' as {column}" for column, heading in table.headings.items() if heading != column]
+        origin = f" from {table.name}" + f", with {', '.join(used)}" * bool(used)
+        return Patients(self.layout, tuple(patients), tuple(self.notes), origin).read_by(self.layout)
 
     def _patient(self, row: int, cells: dict[str, str]) -> list[Patient]:
         table, layout, name = self.table, self.layout, cells.get("patient", "")

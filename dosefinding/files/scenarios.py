@@ -5,22 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from dosefinding.files.documents import locate, read_document
-from dosefinding.files.tables import number, read_table, whole
+from dosefinding.files.scenario_tables import read_scenario_table
 from dosefinding.trial.errors import InputError, suggest
 from dosefinding.trial.scenario import Scenario
 
-COLUMNS = {
-    "scenario": ("name",),
-    "level": ("dose level",),
-    "tox": ("toxicity", "p tox"),
-    "eff": ("efficacy", "p eff"),
-}
+MOST_SCENARIOS = 5000
 
 
-def load_scenarios(name: str | Path) -> list[Scenario]:
-    """The scenarios of a bundled name, or of your own YAML, CSV or Excel file."""
+def load_scenarios(
+    name: str | Path, *, sheet: str | None = None, columns: dict[str, str] | None = None
+) -> list[Scenario]:
+    """The scenarios of a bundled name, or of your own YAML, CSV or Excel file.
+
+    ``sheet`` and ``columns`` are as in :func:`read_patients`.
+    """
     path = locate(name, "scenarios")
-    entries = _from_yaml(path) if path.suffix.lower() in (".yml", ".yaml") else _from_table(path)
+    entries = (
+        _from_yaml(path)
+        if path.suffix.lower() in (".yml", ".yaml")
+        else read_scenario_table(path, sheet, columns)
+    )
     if len(entries) == 1:
         entries[0].setdefault("name", path.stem)
     return scenarios_from(entries, path.name)
@@ -28,8 +32,8 @@ def load_scenarios(name: str | Path) -> list[Scenario]:
 
 def scenarios_from(entries: Sequence[Scenario | dict[str, Any]], place: str) -> list[Scenario]:
     """Scenarios, each with a name of its own, from their keys. Errors name the ``place``."""
-    if not entries:
-        raise InputError(f"{place} holds no scenario")
+    if not 0 < len(entries) <= MOST_SCENARIOS:
+        raise InputError(f"{place} holds {len(entries) or 'no'} scenarios; it needs 1 to {MOST_SCENARIOS:,}")
     scenarios: dict[str, Scenario] = {}
     for position, entry in enumerate(entries, start=1):
         if not isinstance(entry, Scenario | dict):
@@ -66,25 +70,3 @@ def _from_yaml(path: Path) -> list[dict[str, Any]]:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(f"{path.name}: 'scenarios' must be a list, each item with keys such as name and tox")
     return [shared | entry for entry in entries]
-
-
-def _from_table(path: Path) -> list[dict[str, Any]]:
-    table = read_table(path, COLUMNS, needed=("tox",))
-    entries: dict[str, dict[str, Any]] = {}
-    for row, cells in table.rows:
-        with table.place(row, "scenario"):
-            name = cells.get("scenario", path.stem)
-            if not name:
-                raise InputError("the cell is blank")
-        entry = entries.setdefault(name, {"name": name, "tox": []})
-        with table.place(row, "level"):
-            if "level" in cells and whole(cells["level"]) != len(entry["tox"]) + 1:
-                raise InputError(f"expected level {len(entry['tox']) + 1}, not {cells['level']}")
-        for outcome in {"tox", "eff"} & cells.keys():
-            with table.place(row, outcome):
-                text = cells[outcome]
-                percent = text.endswith("%") or "%" in table.headings[outcome]
-                entry.setdefault(outcome, []).append(
-                    number(text.removesuffix("%").strip()) / (100 if percent else 1)
-                )
-    return list(entries.values())

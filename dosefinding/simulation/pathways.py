@@ -1,7 +1,7 @@
 """Dose-transition pathways: what a design would advise after every outcome of the next few cohorts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from dosefinding.trial.markup import Preformatted, Shown
 from dosefinding.trial.scenario import Scenario
 
 MOST_COHORTS, MOST_PATHS = 12, 20_000
+_MOST_READABLE = 40
 STICKS, ESCALATES = "sticks", "escalates after toxicity"
 
 
@@ -127,11 +128,13 @@ def pathways(
     scenario: Scenario | None = None,
     *,
     group: str | int | None = None,
+    precise: bool = True,
 ) -> Pathways:
     """Every pathway of the next ``cohorts`` cohorts, each decided as precisely as a real trial is.
 
     A ``scenario`` gives each path its probability. With subgroups, all the cohorts come from ``group``. If the
     patients end in a part of a cohort, the first step completes it. Pending patients stay as they stand.
+    Without ``precise``, decisions are as rough and as quick as simulated ones.
     """
     layout, cohorts = design.layout, whole_number("cohorts", cohorts, 1, MOST_COHORTS)
     if scenario is not None:
@@ -140,14 +143,14 @@ def pathways(
     trials, enrolled, root = Trials.of(history), len(history), Node()
     nodes, quiet_runs, had_toxicity, total = [root], np.zeros(1, int), np.zeros(1, bool), 0
     for ahead in range(cohorts + 1):
-        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity)
+        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity, precise)
         if ahead == cohorts or not chances.any():
             break
         cohort = enrolled if layout.pooled else int(trials.n[own][:, 0].sum())
         size = min(design.cohort_size - cohort % design.cohort_size, design.max_patients - enrolled)
         enrolled += size
         total += int(np.count_nonzero(chances)) * count_outcomes(size, layout.tox_levels * layout.eff_levels)
-        if total > (limit := min(MOST_PATHS, design.max_states // 40)):
+        if total > (limit := min(MOST_PATHS, design.max_states // (40 if precise else 4))):
             raise InputError(
                 f"{ahead + 1} cohorts ahead, the pathways pass the limit of {limit:,} decisions; ask for fewer cohorts"
             )
@@ -170,7 +173,27 @@ def pathways(
             )
             parents[parent].children.append(nodes[-1])
         trials = branches.trials
-    return Pathways(design, root, scenario, history.notes)
+    rough = (
+        "These decisions have the precision of a simulation, so a close one may differ in the real trial.",
+    )
+    return Pathways(design, root, scenario, history.notes + rough * (not precise))
+
+
+def look_ahead(
+    design: Design, patients: PatientData, cohorts: int = 1, *, group: str | int | None = None
+) -> Pathways:
+    """Pathways that are quick and short enough to go with any advice. Where a cohort has too many outcomes,
+    they go patient by patient."""
+    layout, history = design.layout, read_patients(patients, design.layout)
+    quick = not design.carries_particles and not any(any(row.pending) for row in history.rows)
+    singly = count_outcomes(design.cohort_size, layout.tox_levels * layout.eff_levels) > _MOST_READABLE
+    paths = pathways(
+        design.replace(cohort_size=1) if singly else design, history, cohorts, group=group, precise=quick
+    )
+    note = (
+        "A cohort has too many outcomes to list: this is the advice if the design decided after each patient.",
+    )
+    return replace(paths, notes=paths.notes[len(history.notes) :] + note * singly)
 
 
 def _advise(
@@ -180,11 +203,12 @@ def _advise(
     nodes: list[Node],
     quiet_runs: Array,
     had_toxicity: Array,
+    precise: bool,
 ) -> Array:
     """Write each node's advice and flags, and return the chances [dose, node] of its next dose."""
     layout = design.layout
     example, state = distinct_columns(trials.counts, trials.current + 1)
-    assessment = design.assess(trials.take(example), precise=True).take(state)
+    assessment = design.assess(trials.take(example), precise).take(state)
     decisions = design.decide_batch(trials, assessment)
     chances, waits = decisions.probabilities(layout.doses)[own], decisions.dose[own] == WAIT
     selected, admissible = design.select_batch(trials, assessment).dose[own], assessment.admissible[own]

@@ -185,6 +185,29 @@ class Result(Shown):
                 rows[f"{name}: {group}" if group else name] = [*row, ""][: layout.doses + 1]
         return pd.DataFrame.from_dict(rows, orient="index").set_axis(layout.dose_labels("none"), axis=1)
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each figure, subgroup and dose, with its ``value`` and ``se``."""
+        layout, rows = self.design.layout, []
+        truth = zip(
+            ("true tox", "true eff")[: 1 + layout.uses_efficacy], self.scenario.rates(layout), strict=False
+        )
+        estimates = {name: Estimate(rates, 0 * rates) for name, rates in truth}
+        estimates |= {figure: self.mean(self.per_trial(figure)) for figure in self.figures}
+        for figure, (values, errors) in estimates.items():
+            for group, *parts in zip(
+                layout.groups or [""], np.atleast_2d(values), np.atleast_2d(errors), strict=True
+            ):
+                rows += [
+                    (figure, group, str(level), *pair)
+                    for level, *pair in zip(layout.dose_labels("none"), *parts, strict=False)
+                ]
+        if self.design.timing:
+            rows.append((f"duration ({self.design.timing.unit})", "", "", *self.duration))
+        table = pd.DataFrame(rows, columns=["figure", "group", "level", "value", "se"])
+        study = {"design": self.design.label, "scenario": self.scenario.label}
+        runs = {"trials": self.trials if self.weights is None else None, "seed": self.seed}
+        return table.assign(**study, **runs)[[*study, *table, *runs]]
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
         content: dict[str, Any] = {"design": self.design.label, "scenario": self.scenario.label}

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from dosefinding.designs.base import Design
 from dosefinding.simulation.calendar import Calendar
@@ -11,12 +12,14 @@ from dosefinding.simulation.latent import LatentPatients
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.store import Study
+from dosefinding.simulation.workers import Finished, in_calendar_time, run_blocks
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.patients import Patient, Patients
 from dosefinding.trial.scenario import Scenario
 
 MOST_TRIALS = 100_000_000
+_CLUSTER_SHARES = 32
 Store = str | Path | Sequence[str | Path] | None
 
 
@@ -36,19 +39,6 @@ def check_study(design: Design, scenario: Scenario) -> None:
         )
 
 
-def _in_calendar_time(design: Design) -> bool:
-    return design.timing is not None or design.layout.needs_roster
-
-
-def run_block(design: Design, scenario: Scenario, patients: LatentPatients) -> Records:
-    """Run a block of trials in the loop that the design needs."""
-    return (
-        Calendar(design, scenario, patients).run()
-        if _in_calendar_time(design)
-        else run_cohorts(design, scenario, patients)
-    )
-
-
 def simulate(
     design: Design,
     scenario: Scenario,
@@ -56,6 +46,7 @@ def simulate(
     seed: int = 1,
     workers: int = 1,
     *,
+    cluster: Any = None,
     store: Store = None,
     progress: bool | None = None,
 ) -> Result:
@@ -67,6 +58,8 @@ def simulate(
         Trial i has the same patients for a given seed, whatever the design or the number of trials.
     workers
         Processes to share the work. The result does not depend on it.
+    cluster
+        Or a Dask client, or the address of its scheduler. The result does not depend on this either.
     store
         A folder in which to keep the study and to look for it first. Of several, the first is written.
     progress
@@ -77,23 +70,21 @@ def simulate(
     workers = whole_number("workers", workers, 1, 1024)
     folders = [store] if isinstance(store, str | Path) else store
     study = Study(design, scenario, seed, [Path(folder) for folder in folders]) if folders else None
-    pieces = study.stored() if study else []
-    done = sum(map(len, pieces))
-
-    if done < trials:
-        size = min(
-            design.block_size, 1000 if _in_calendar_time(design) else trials, -((done - trials) // workers)
-        )
-        blocks = [
-            LatentPatients(seed, first, min(first + size, trials)) for first in range(done, trials, size)
-        ]
-        finished = _with_bar(_run(design, scenario, blocks, workers), design.label, done, trials, progress)
-        for block, records in zip(blocks, finished, strict=True):
-            pieces.append(records)
+    pieces = study.stored() if study else {}
+    left = sum(last - first for first, last in _missing(pieces, trials, trials))
+    if left:
+        size = min(design.block_size, 1000 if in_calendar_time(design) else trials)
+        shares = workers if cluster is None else _CLUSTER_SHARES
+        size = -(left // (-shares * -(left // -(size * shares))))  # equal blocks, and as many for each worker
+        blocks = [LatentPatients(seed, *ends) for ends in _missing(pieces, trials, size)]
+        finished = run_blocks(design, scenario, blocks, workers, cluster)
+        for first, records in _with_bar(finished, design.label, trials - left, trials, progress):
+            pieces[first] = records
             if study:
-                study.add(block.first, records)
-    records = Records.join(pieces)
-    if study and (done < trials or len(pieces) > 1):
+                study.add(first, records)
+    whole = [pieces[first] for first in sorted(pieces) if first < trials]
+    records = Records.join(whole)
+    if study and (left or len(whole) > 1):
         study.finish(records)
     return Result(design, scenario, records.take(slice(trials)), seed)
 
@@ -106,7 +97,7 @@ def simulate_trial(design: Design, scenario: Scenario, seed: int = 1, trial: int
     check_study(design, scenario)
     seed, trial = whole_number("seed", seed, 0), whole_number("trial", trial, 1, MOST_TRIALS)
     layout, rows, latent = design.layout, [], LatentPatients(seed, trial - 1, trial)
-    if _in_calendar_time(design):
+    if in_calendar_time(design):
         calendar = Calendar(design, scenario, latent)
         calendar.run()
         return calendar.patients(0)
@@ -120,21 +111,17 @@ def simulate_trial(design: Design, scenario: Scenario, seed: int = 1, trial: int
     return Patients(layout, tuple(rows))
 
 
-def _run(design: Design, scenario: Scenario, blocks: list[LatentPatients], workers: int) -> Iterator[Records]:
-    if workers == 1 or len(blocks) == 1:
-        yield from (run_block(design, scenario, block) for block in blocks)
-        return
-    from joblib import Parallel, delayed, parallel_config
-
-    with parallel_config("loky", inner_max_num_threads=1):
-        yield from Parallel(workers, return_as="generator")(
-            delayed(run_block)(design, scenario, b) for b in blocks
-        )
+def _missing(pieces: dict[int, Records], trials: int, size: int) -> Iterator[tuple[int, int]]:
+    """The first and last of each block that the pieces leave to do."""
+    done = 0
+    for first in sorted({*(first for first in pieces if first < trials), trials}):
+        yield from ((start, min(start + size, first)) for start in range(done, first, size))
+        done = first + len(pieces.get(first, ()))
 
 
 def _with_bar(
-    blocks: Iterator[Records], label: str, done: int, total: int, show: bool | None
-) -> Iterator[Records]:
+    blocks: Iterator[Finished], label: str, done: int, total: int, show: bool | None
+) -> Iterator[Finished]:
     if show is None:
         show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not show:
@@ -144,5 +131,5 @@ def _with_bar(
 
     with tqdm(desc=label, initial=done, total=total, unit=" trials", delay=2, leave=False) as bar:
         for block in blocks:
-            bar.update(len(block))
+            bar.update(len(block[1]))
             yield block

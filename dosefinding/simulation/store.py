@@ -6,12 +6,13 @@ folder beside it, so an interrupted run resumes. Every file is written whole or 
 
 import hashlib
 import json
-import os
-import shutil
+import re
+import uuid
 import warnings
 import zipfile
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,22 +43,41 @@ class Study:
             "scenario": scenario.model_dump(mode="json", exclude_defaults=True),
         }
 
-    def stored(self) -> list[Records]:
-        """The longest run of trials from the first that the store holds, in pieces."""
-        whole = [records for path in self.paths if (records := _cached(path))]
-        pieces = [max(whole, key=len)] if whole else []
-        while piece := _cached(self._parts / f"{sum(map(len, pieces))}.npz"):
-            pieces.append(piece)
+    def stored(self) -> dict[int, Records]:
+        """The trials that the store holds, in pieces that do not overlap, by their first trial."""
+        found = [(0, _cached(path)) for path in self.paths] + [
+            (first, _cached(path)) for first, _, path in self._blocks()
+        ]
+        pieces, reached = {}, 0
+        for first, records in sorted(
+            (item for item in found if item[1]), key=lambda item: (item[0], -len(item[1] or ()))
+        ):
+            if records and first + len(records) > reached:
+                pieces[max(first, reached)] = records.take(slice(max(reached - first, 0), None))
+                reached = first + len(records)
         return pieces
+
+    def _blocks(self) -> list[tuple[int, int, Path]]:
+        named = ((re.fullmatch(r"(\d+)-(\d+)", path.stem), path) for path in self._parts.glob("*.npz"))
+        return [(int(ends[1]), int(ends[2]), path) for ends, path in named if ends]
 
     def add(self, first: int, block: Records) -> None:
         """Keep a block that starts at trial ``first``."""
-        _write(self._parts / f"{first}.npz", self._header, block)
+        _write(self._parts / f"{first}-{first + len(block)}.npz", self._header, block)
 
     def finish(self, records: Records) -> None:
-        """Replace the blocks by one file."""
-        _write(self.paths[0], self._header, records)
-        shutil.rmtree(self._parts, ignore_errors=True)
+        """Replace the blocks by one file. What another run has done beyond these trials is kept."""
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # a damaged file has been reported, and is replaced now
+            known = _cached(self.paths[0])
+        if len(records) > len(known or ()):
+            _write(self.paths[0], self._header, records)
+        with suppress(OSError):
+            for _, last, path in self._blocks():
+                if last <= len(records):
+                    path.unlink(missing_ok=True)
+            self._parts.rmdir()
 
 
 def load_study(path: str | Path) -> Result:
@@ -72,7 +92,7 @@ def load_study(path: str | Path) -> Result:
 
 def _write(path: Path, header: dict[str, Any], records: Records) -> None:
     text = json.dumps(header | {"endings": records.endings}).encode()
-    temporary = path.with_suffix(f".{os.getpid()}.tmp")
+    temporary = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
@@ -84,7 +104,7 @@ def _write(path: Path, header: dict[str, Any], records: Records) -> None:
             np.savez_compressed(file, header=np.frombuffer(text, np.uint8), allow_pickle=False, **arrays)
         temporary.replace(path)
     except OSError as error:
-        if path.parent.suffix == ".parts" and isinstance(error, FileNotFoundError):
+        if path.parent.suffix == ".parts" and isinstance(error, FileNotFoundError | FileExistsError):
             return  # another process has just finished the same study
         raise InputError(f"cannot write to the store '{path.parent}': {error.strerror}") from None
 
@@ -98,7 +118,17 @@ def _read(path: Path) -> tuple[dict[str, Any], Records]:
             extras = {name: arrays[name] for name in arrays if name not in ("header", *core)}
             counts, selected, ending = (arrays[name] for name in core)
             records = Records(counts, selected, ending, tuple(header["endings"]), extras)
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error) as error:
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        EOFError,
+        TypeError,
+        zipfile.BadZipFile,
+        zlib.error,
+        NotImplementedError,
+        RuntimeError,
+    ) as error:
         raise InputError(f"{path} cannot be read as a stored study ({error})") from None
     if version != FORMAT:
         raise InputError(f"{path} has format {version}; this version of dosefinding reads format {FORMAT}")
@@ -111,5 +141,6 @@ def _cached(path: Path) -> Records | None:
     try:
         return _read(path)[1]
     except InputError as error:
-        warnings.warn(f"{error}; simulating it again", stacklevel=2)
+        if path.exists():  # or another run has just tidied it away
+            warnings.warn(f"{error}; simulating it again", stacklevel=2)
         return None

@@ -18,9 +18,15 @@ img { max-width: 100%; }
 """
 
 
+def printable(text: str) -> str:
+    """Text without the control characters that Word and Excel cannot hold."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", " ", text)
+
+
 def html_page(title: str, body: str) -> str:
     """A whole page that needs no other file. ``body`` is HTML."""
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    head += '<link rel="icon" href="data:,">'
     head += f"<title>{escape(title)}</title><style>{_PAGE_STYLE}</style>"
     return f'<!doctype html><html lang="en"><head>{head}</head><body><h1>{escape(title)}</h1>{body}</body></html>'
 
@@ -41,7 +47,7 @@ def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), d
 
 def text_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
     """The same as plain text."""
-    table = frame.to_string(na_rep="", float_format=f"{{:.{digits}f}}".format)
+    table = "" if frame.empty else frame.to_string(na_rep="", float_format=f"{{:.{digits}f}}".format)
     return "\n".join(part for part in (heading, table, *notes) if part)
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.layout import Layout
+from dosefinding.trial.markup import Shown
 
 MOST_PATIENTS = 10_000
 LETTERS = {"N": (0, 0), "T": (1, 0), "E": (0, 1), "B": (1, 1)}  # (toxicity, efficacy)
@@ -35,13 +36,14 @@ class Patient:
     name: str = field(default="A patient", compare=False)
 
 
-@dataclass(frozen=True)
-class Patients:
+@dataclass(frozen=True, repr=False)
+class Patients(Shown):
     """Patients in order of entry, with notes on any who were left out or are pending."""
 
     layout: Layout
     rows: tuple[Patient, ...] = ()
     notes: tuple[str, ...] = ()
+    origin: str = field(default="", compare=False)  # which columns of which file
 
     def __post_init__(self) -> None:
         if len(self.rows) > MOST_PATIENTS:
@@ -77,7 +79,7 @@ class Patients:
                 notes.append(
                     f"{pending} and was left out, also of the sample size. The design assumes that you wait."
                 )
-        return Patients(layout, tuple(rows), tuple(dict.fromkeys(notes)))
+        return Patients(layout, tuple(rows), tuple(dict.fromkeys(notes)), self.origin)
 
     def to_frame(self) -> pd.DataFrame:
         """A row a patient, as it was understood. A pending outcome is blank."""
@@ -101,6 +103,16 @@ class Patients:
             for at, name in enumerate(("tox_time", "eff_time")[: 1 + layout.uses_efficacy]):
                 columns[name] = np.array([row.times[at] for row in rows], float)
         return pd.DataFrame(columns, index=pd.RangeIndex(1, len(self) + 1, name="patient"))
+
+    def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
+        table = self.to_frame().rename_axis(None).astype(object)
+        if amounts := self.layout.amount_labels():
+            table.insert(len(self.layout.grid), "amount", [amounts[row.dose] for row in self.rows])
+        if any(row.name.startswith("Patient ") for row in self.rows):
+            table.insert(0, "patient", [row.name.removeprefix("Patient ") for row in self.rows])
+        for name in {"tox", "eff"} & set(table):
+            table[name] = table[name].fillna("pending")
+        return f"Read {len(self)} patient(s){self.origin}.", table.infer_objects(), self.notes, 1
 
 
 def parse_outcomes(text: str, layout: Layout) -> Patients:

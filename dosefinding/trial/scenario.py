@@ -52,6 +52,8 @@ class Scenario(Labelled):
         Ties efficacy to toxicity as the EffTox model does (its psi); 0 is independence.
     correlation
         Or ties them through a Gaussian copula with this correlation, which can be much stronger.
+    doses, groups
+        If given, the amounts and the subgroups' names that the probabilities are for. They must be the design's.
     prevalence
         The share of patients in each subgroup. By default, the design's.
     accrual
@@ -71,6 +73,8 @@ class Scenario(Labelled):
     eff_levels: Rows | None = None
     association: Number = 0.0
     correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    doses: tuple[Number, ...] | None = None
+    groups: tuple[str, ...] | None = None
     prevalence: Row | None = None
     accrual: Positive | tuple[Positive, ...] | None = None
     tox_late: OpenProbability = 0.5
@@ -133,6 +137,7 @@ class Scenario(Labelled):
     def joint(self, layout: Layout) -> Array:
         """The probabilities [(group,) dose, toxicity level, efficacy level], checked against a design."""
         tox = self._margin_for("tox", layout, layout.tox_levels)
+        self._check_names(layout)
         if not layout.uses_efficacy:
             return tox[..., None]
         eff = self._margin_for("eff", layout, layout.eff_levels)
@@ -143,6 +148,27 @@ class Scenario(Labelled):
         if self.association:
             return fgm_joint(tox, eff, self.association)
         return tox[..., :, None] * eff[..., None, :]
+
+    def _check_names(self, layout: Layout) -> None:
+        numbered = tuple(range(1, layout.grid[0] + 1))
+        if (
+            self.doses
+            and layout.amounts
+            and self.doses != numbered
+            and not (len(self.doses) == len(layout.amounts) and np.allclose(self.doses, layout.amounts))
+        ):
+            raise InputError(
+                f"{self.label} is for the doses {list(self.doses)}, but the design has {list(layout.amounts)}"
+            )
+        unnamed = all(map(str.isdecimal, layout.groups))
+        if (
+            self.groups
+            and not unnamed
+            and [layout.group_index(name) for name in self.groups] != list(range(len(layout.groups)))
+        ):
+            raise InputError(
+                f"{self.label} must list the subgroups in the design's order: {', '.join(layout.groups)}"
+            )
 
     @cached_property
     def _given_immune(self) -> Array:

@@ -5,7 +5,17 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-MODULES = ["counts", "efftox", "subgroups", "populations", "two_agents", "late", "baskets"]
+MODULES = [
+    "counts",
+    "efftox",
+    "subgroups",
+    "populations",
+    "two_agents",
+    "late",
+    "baskets",
+    "scaling",
+    "trials",
+]
 
 print("| Task | Time | RMSE | Result | Target | Met |\n|---|---|---|---|---|---|")
 missed = False

@@ -1,14 +1,14 @@
 import json
-import re
 
 import pytest
-import yaml
 
 from dosefinding.cli import main
+from dosefinding.compendium import chapter
 from dosefinding.compendium.notebooks import chapters, check_parameters
+from dosefinding.files.documents import read_yaml
 from tests.outside import ROOT
 
-CHAPTERS = chapters(ROOT)
+CHAPTERS, EXAMPLES = chapters(ROOT), ROOT / "notebooks" / "examples"
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -18,10 +18,17 @@ def test_a_chapter_is_listed_and_parameterised_and_has_no_images(name):
     assert sum("parameters" in cell["metadata"].get("tags", ()) for cell in cells) == 1
     assert "image/png" not in text
     assert f"notebooks/{name}\n" in (ROOT / "book" / "_toc.yml").read_text()
-    for example in re.findall(
-        "```yaml\n(.*?)```", "".join("".join(cell["source"]) for cell in cells), re.DOTALL
-    ):
-        check_parameters(CHAPTERS[name], yaml.safe_load(example), name)
+    assert f"examples/{name}.yml" in text
+    check_parameters(CHAPTERS[name], read_yaml(EXAMPLES / f"{name}.yml"), name)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_runs_with_its_example(name, tmp_path, monkeypatch):
+    monkeypatch.delenv("DOSEFINDING_BUILDING")
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", name, "-f", str(EXAMPLES / f"{name}.yml"), "-o", "out.ipynb"]) == 0
+    assert name == "ledger" or "Verdicts:" not in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
 
 
 def test_a_chapter_runs_with_a_readers_parameters(tmp_path, monkeypatch):
@@ -37,3 +44,12 @@ def test_a_misspelt_parameter_is_refused(tmp_path, capsys):
     (tmp_path / "my.yml").write_text("trails: 10")
     assert main(["run", "crm", "-f", str(tmp_path / "my.yml")]) == 2
     assert "no parameter 'trails'; did you mean 'trials'" in capsys.readouterr().err
+
+
+def test_a_slider_draws_again(monkeypatch):
+    monkeypatch.delenv("DOSEFINDING_BUILDING")
+    shown, drawn = [], []
+    monkeypatch.setattr(chapter, "display", lambda *items: shown.extend(items))
+    chapter.explore(lambda prior_variance: drawn.append(prior_variance), prior_variance=(1, 0, 4, 0.5))
+    next(item for item in shown if getattr(item, "description", "") == "prior variance").value = 2.5
+    assert drawn == [1, 2.5]

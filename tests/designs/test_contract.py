@@ -2,14 +2,25 @@
 
 import json
 
+import docx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosefinding import InputError, load_design, pathways, save_design, simulate, simulate_trial
+from dosefinding import (
+    InputError,
+    check_record,
+    load_design,
+    pathways,
+    save_design,
+    save_record,
+    simulate,
+    simulate_trial,
+)
 from dosefinding.designs import sampled
 from dosefinding.designs.catalogue import KINDS
+from dosefinding.display import plot_advice, protocol_report
 from dosefinding.trial.patients import Patient, Patients
 from tests.examples import DESIGNS, groups_of, histories, same_trials, scenario_for, small
 
@@ -128,3 +139,19 @@ def test_one_trial_can_be_replayed(design):
 def test_certain_outcomes_are_counted(design, rate):
     result = simulate(small(design), scenario_for(design, (rate, rate), (rate, rate)), 5)
     assert result.total("toxicities").value == rate * result.total("patients").value
+
+
+def test_a_design_gets_a_record_and_a_figure(design, tmp_path):
+    group, patients = groups_of(design)[-1], simulate_trial(small(design, 6), scenario_for(design)).to_frame()
+    save_record(tmp_path / "record.json", design, patients, group=group, seed=5)
+    assert check_record(tmp_path / "record.json", patients) == []
+    assert plot_advice({"": design.decide(patients, group=group)}).axes[0].lines
+
+
+@pytest.mark.parametrize("name", {design.kind: name for name, design in DESIGNS.items()}.values())
+def test_every_kind_gets_a_report(name, tmp_path):
+    design = DESIGNS[name]
+    report = protocol_report(small(design), [scenario_for(design)], trials=4)
+    report.save(tmp_path / "report.docx")
+    assert design.selection_text() in repr(report) and "Operating characteristics" in report._repr_html_()
+    assert len(docx.Document(tmp_path / "report.docx").tables) >= 3

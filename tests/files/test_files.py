@@ -100,3 +100,17 @@ def test_scenarios_from_a_table(tmp_path):
 @pytest.mark.parametrize("name", bundled("scenarios"))
 def test_every_bundled_scenario_says_where_it_is_from(name):
     assert all(item.provenance != "own" and item.source for item in load_scenarios(name))
+
+
+def test_yaml_that_would_explode_is_refused(tmp_path):
+    merges = "a0: &a0 {x: 1}\n" + "".join(
+        f"a{n}: &a{n} {{<<: [{', '.join([f'*a{n - 1}'] * 20)}]}}\n" for n in range(1, 9)
+    )
+    for text, message in (
+        (merges, "more than 200,000 values"),
+        ("a: &a [*a]", "nested more than"),
+        ("#" * 600_000, "longer than"),
+    ):
+        (tmp_path / "design.yml").write_text(text)
+        with pytest.raises(InputError, match=message):
+            load_design(tmp_path / "design.yml")

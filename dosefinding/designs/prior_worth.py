@@ -1,0 +1,41 @@
+"""The prior of any model-based design, measured in patients, from nothing but its own estimates.
+
+One patient with the event moves a prior mean m to m' = E(p^2) / m. That gives the prior's variance, and the beta
+distribution with the same two moments is worth (1 - m') / (m' - m) patients.
+"""
+
+import numpy as np
+import pandas as pd
+
+from dosefinding.designs.base import Design
+from dosefinding.designs.crm import CRM
+from dosefinding.trial.arrays import Array
+from dosefinding.trial.batch import Trials
+from dosefinding.trial.patients import Patient, Patients
+
+
+def prior_worth(design: Design) -> pd.DataFrame:
+    """The prior mean and effective sample size of each rate, a row a dose. Without a model, it has no columns."""
+    if hasattr(design, "prior_summary"):
+        return design.prior_summary()
+    if isinstance(design, CRM):
+        design = design.replace(estimate="mean")
+    layout = design.layout
+    columns: dict[str, Array] = {}
+
+    def estimates(*rows: Patient) -> dict[str, Array]:
+        trial = Trials.of(Patients(layout, rows))
+        found = design.columns(trial, design.assess(trial, precise=True))
+        return {
+            name: values.reshape(-1)[: layout.doses]
+            for name, values in found.items()
+            if name.startswith("p_")
+        }
+
+    for name, mean in estimates().items():
+        if name in ("p_tox", "p_eff", "p_eff_no_tox") and np.isfinite(mean).all():
+            outcome = (layout.tox_from, 0) if name == "p_tox" else (0, layout.eff_from)
+            moved = np.array([estimates(Patient(dose, *outcome))[name][dose] for dose in range(layout.doses)])
+            size = np.divide(1 - moved, moved - mean, out=np.full(layout.doses, np.nan), where=moved > mean)
+            columns |= {name: mean, f"ess{name[1:]}": size}
+    return pd.DataFrame(columns, layout.dose_labels())

@@ -1,0 +1,79 @@
+"""Run blocks of trials here, in other processes, or on a Dask cluster. Results do not depend on which."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from dosefinding.designs.base import Design
+from dosefinding.simulation.calendar import Calendar
+from dosefinding.simulation.cohorts import run_cohorts
+from dosefinding.simulation.latent import LatentPatients
+from dosefinding.simulation.records import Records
+from dosefinding.trial.errors import InputError
+from dosefinding.trial.scenario import Scenario
+
+Finished = tuple[int, Records]  # a block's first trial, and its records
+CONNECT_SECONDS = 10
+
+
+def in_calendar_time(design: Design) -> bool:
+    """Whether the design needs the loop that keeps its patients one by one."""
+    return design.timing is not None or design.layout.needs_roster
+
+
+def run_block(design: Design, scenario: Scenario, patients: LatentPatients) -> Finished:
+    """Run a block of trials in the loop that the design needs."""
+    if in_calendar_time(design):
+        return patients.first, Calendar(design, scenario, patients).run()
+    return patients.first, run_cohorts(design, scenario, patients)
+
+
+def run_blocks(
+    design: Design, scenario: Scenario, blocks: Sequence[LatentPatients], workers: int, cluster: Any
+) -> Iterator[Finished]:
+    """Each block, as soon as it is finished."""
+    if cluster is not None:
+        yield from _on_cluster(design, scenario, blocks, cluster)
+    elif workers == 1 or len(blocks) == 1:
+        yield from (run_block(design, scenario, block) for block in blocks)
+    else:
+        from joblib import Parallel, delayed, parallel_config
+
+        with parallel_config("loky", inner_max_num_threads=1):
+            jobs = (delayed(run_block)(design, scenario, block) for block in blocks)
+            yield from Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs)
+
+
+def _run_remotely(revision: int, design: Design, scenario: Scenario, patients: LatentPatients) -> Finished:
+    if design.revision != revision:
+        raise InputError("a worker has another version of dosefinding; install the same one everywhere")
+    return run_block(design, scenario, patients)
+
+
+def _on_cluster(
+    design: Design, scenario: Scenario, blocks: Sequence[LatentPatients], cluster: Any
+) -> Iterator[Finished]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError(
+            "a cluster needs the extra 'cluster': pip install \".[cluster]\" in the project's folder"
+        ) from None
+    with ExitStack() as stack:
+        client = cluster
+        if isinstance(cluster, str):
+            try:
+                client = stack.enter_context(Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False))
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot reach a Dask scheduler at '{cluster}': {error}") from None
+        elif not isinstance(cluster, Client):
+            raise InputError(f"cluster must be a scheduler's address or a Dask client, not {cluster!r:.60}")
+        # The scheduler runs a lost worker's blocks again.
+        futures = [
+            client.submit(_run_remotely, design.revision, design, scenario, block, pure=False)
+            for block in blocks
+        ]
+        stack.callback(client.cancel, futures)
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+            future.release()

@@ -1,0 +1,2 @@
+scenarios_per_shape: 50
+patients: 60

@@ -1,0 +1,2 @@
+design: boin12
+patients: 1NNN 2ENT 2EEN
