@@ -26,6 +26,11 @@ two-agent-models:
     - verdict: reconstructed
       cells: .* / (\d|11|12)
       note: Only scenario 10 is printed. The others are stand-ins.
+    - verdict: differs
+      cells: .* / 10
+      note: >-
+        Our prior is a reconstruction, and the paper's example gives pairs that its stated rules would bar. Sparing untried
+        pairs the test of efficacy removes our early stops, but Rselect stays a few points above the printed value.
 two-agent-reductions:
   title: "Table 6: fewer levels, and other designs, by scenario"
   source: Thall, Nguyen and Zinner (2017).
@@ -38,6 +43,11 @@ two-agent-reductions:
     - verdict: reconstructed
       cells: (Yuan|Wages|PO).*
       note: The paper does not print these three designs' skeletons, orders or priors. Ours are our own choice.
+    - verdict: differs
+      cells: (PDS|GAO).* / 10
+      note: >-
+        Our prior is a reconstruction, and the paper's example gives pairs that its stated rules would bar. Sparing untried
+        pairs the test of efficacy removes our early stops, but Rselect stays a few points above the printed value.
 two-agent-trial-means:
   title: "Table 7: posterior mean utilities, patient by patient"
   source: Thall, Nguyen and Zinner (2017).

@@ -6,6 +6,7 @@ mean utility, skipping no untried dose of either agent. Once that pair is a coho
 randomise among the best m. With none acceptable, stop.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
@@ -37,6 +38,9 @@ class TwoAgent(OrdinalDesign, Combination):
         ``"gao"``: the generalised Aranda-Ordaz model, with a Gaussian copula where the others have the FGM.
     shape_sd
         The prior SD of the logs of the powers, the link's shape and kappa. The paper does not print it.
+    exempt_untried
+        Whether an untried pair is spared the test of efficacy until the final choice. The paper does not say so,
+        but its example trial suggests it.
     randomise_among
         The m of AR(m). With 1 the design is greedy.
     lead
@@ -52,6 +56,7 @@ class TwoAgent(OrdinalDesign, Combination):
     prior_sd: Positive = 20.0
     shape_sd: Annotated[Positive, Field(le=5)] = 1.0
     randomise_among: Count = 2
+    exempt_untried: bool = False
     lead: Count | None = None
     max_patients: Size = 60
 
@@ -69,6 +74,8 @@ class TwoAgent(OrdinalDesign, Combination):
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         values, passes, sampler = self.posterior(trials, precise)
         del values["prob_good"], values["prob_best"]
+        if self.exempt_untried:
+            passes = passes | ((trials.n == 0) & (values["prob_overdose"] <= self.tox_cutoff))
         return Assessment(passes, values, sampler.error, sampler.notes)
 
     def _best(self, trials: Trials, assessment: Assessment) -> tuple[Array, Array]:
@@ -98,7 +105,10 @@ class TwoAgent(OrdinalDesign, Combination):
         ]
 
     def final_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
-        stop, _, choice = self.next_rules(trials, assessment)
+        effective = assessment.admissible & (assessment["prob_futile"] <= self.eff_cutoff)
+        stop, _, choice = self.next_rules(
+            trials, replace(assessment, admissible=effective) if self.exempt_untried else assessment
+        )
         return [stop, choice]
 
     def cautions(self, trial: Trials, assessment: Assessment, dose: int, final: bool) -> list[str]:
@@ -115,7 +125,11 @@ class TwoAgent(OrdinalDesign, Combination):
             "more patients than any other acceptable pair"
         )
         return [
-            Step("", f"Fit the {self.model.upper()} model to all patients. {self.tests_text()}"),
+            Step(
+                "",
+                f"Fit the {self.model.upper()} model to all patients. {self.tests_text()}"
+                + " An untried pair need pass only the first test." * self.exempt_untried,
+            ),
             Step("every pair that skips no untried dose of either agent is barred", "Stop with no pair."),
             *[Step(ahead, f"Draw one of the best {self.randomise_among}, in proportion to utility.")]
             * (self.randomise_among > 1),

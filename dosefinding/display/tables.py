@@ -34,6 +34,10 @@ def score_table(comparisons: Mapping[str, Comparison], judge: Design, figure: st
         scores = {
             name: result.scores(goal)[figure].astype(float) for name, result in comparison.results.items()
         }
-        scores |= {f"{first} less {name}": scores[first] - scores[name] for name in others}
+        scores |= {f"lead over {name}": scores[first] - scores[name] for name in others}
         rows[label] = {name: mean_over_trials(values).format() for name, values in scores.items()}
-    return Table(pd.DataFrame(rows).T, caption, f"{comparison[first].method} Differences are paired.")
+    return Table(
+        pd.DataFrame(rows).T,
+        caption,
+        f"{comparison[first].method} A lead is the first design's paired difference.",
+    )

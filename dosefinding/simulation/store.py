@@ -6,6 +6,7 @@ folder beside it, so an interrupted run resumes. Every file is written whole or 
 
 import hashlib
 import json
+import lzma
 import re
 import uuid
 import warnings
@@ -22,10 +23,12 @@ from dosefinding.designs.base import Design
 from dosefinding.designs.catalogue import KINDS
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
+from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.scenario import Scenario
 
 FORMAT = 1
+_WORTH_PACKING = 20_000  # trials; the tighter compression is slow
 
 
 class Study:
@@ -90,18 +93,33 @@ def load_study(path: str | Path) -> Result:
     )
 
 
+def _compact(array: Array) -> Array:
+    """Small counts as bytes, with each trial's side by side: they then compress to about half."""
+    small = array.dtype == np.int16 and np.abs(array).max() < 128
+    return np.asfortranarray(array, np.int8) if small else array
+
+
+def _widened(array: Array) -> Array:
+    return np.ascontiguousarray(array, np.int16 if array.dtype == np.int8 else None)
+
+
 def _write(path: Path, header: dict[str, Any], records: Records) -> None:
     text = json.dumps(header | {"endings": records.endings}).encode()
+    arrays = {
+        "header": np.frombuffer(text, np.uint8),
+        "counts": records.counts,
+        "selected": records.selected,
+        "ending": records.ending,
+    }
     temporary = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as file:
-            arrays = {
-                "counts": records.counts,
-                "selected": records.selected,
-                "ending": records.ending,
-            } | records.extras
-            np.savez_compressed(file, header=np.frombuffer(text, np.uint8), allow_pickle=False, **arrays)
+        with zipfile.ZipFile(
+            temporary, "w", zipfile.ZIP_LZMA if len(records) <= _WORTH_PACKING else zipfile.ZIP_DEFLATED
+        ) as archive:
+            for name, array in (arrays | records.extras).items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                    np.lib.format.write_array(file, _compact(array), allow_pickle=False)
         temporary.replace(path)
     except OSError as error:
         if path.parent.suffix == ".parts" and isinstance(error, FileNotFoundError | FileExistsError):
@@ -115,8 +133,8 @@ def _read(path: Path) -> tuple[dict[str, Any], Records]:
             header = json.loads(arrays["header"].tobytes())
             version = header["format"]
             core = ("counts", "selected", "ending")
-            extras = {name: arrays[name] for name in arrays if name not in ("header", *core)}
-            counts, selected, ending = (arrays[name] for name in core)
+            extras = {name: _widened(arrays[name]) for name in arrays if name not in ("header", *core)}
+            counts, selected, ending = (_widened(arrays[name]) for name in core)
             records = Records(counts, selected, ending, tuple(header["endings"]), extras)
     except (
         OSError,
@@ -126,6 +144,7 @@ def _read(path: Path) -> tuple[dict[str, Any], Records]:
         TypeError,
         zipfile.BadZipFile,
         zlib.error,
+        lzma.LZMAError,
         NotImplementedError,
         RuntimeError,
     ) as error:

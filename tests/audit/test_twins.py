@@ -59,7 +59,10 @@ def test_ordinal_models_agree_with_pymc(name):
     assert result.agrees(), result
 
 
-@pytest.mark.parametrize(("name", "changes"), [("tite-crm", {"weights": "adaptive"}), ("lo-efftox", {})])
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [("tite-crm", {"weights": "adaptive"}), pytest.param("lo-efftox", {}, marks=pytest.mark.long)],
+)
 def test_late_onset_models_agree_with_pymc(name, changes):
     design = load_design(name).replace(**changes)
     patients = part_way(design, load_scenario("late-onset", 3), 24)
@@ -68,6 +71,7 @@ def test_late_onset_models_agree_with_pymc(name, changes):
     assert result.agrees(), result
 
 
+@pytest.mark.long
 def test_the_immunotherapy_model_agrees_with_pymc():
     design = load_design("immunotherapy")
     patients = simulate_trial(design.replace(max_patients=24), load_scenario("immunotherapy", 1)).to_frame()
@@ -77,7 +81,7 @@ def test_the_immunotherapy_model_agrees_with_pymc():
 
 
 def test_the_basket_model_agrees_with_pymc():
-    totals = [(5, 15), (8, 21), (1, 21), (2, 21), (0, 15)]
+    totals = [(5, 15), (8, 21), (1, 21), (2, 21), (1, 10)]
     rows = [(group, int(at < x)) for group, (x, n) in enumerate(totals, start=1) for at in range(n)]
     patients = pd.DataFrame(rows, columns=["group", "eff"]).assign(level=4, tox=0)
     result = audit(load_design("shotgun"), patients, draws=8000)

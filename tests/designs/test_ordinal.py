@@ -169,3 +169,12 @@ def test_overall_toxicity_is_the_worst_and_a_blank_is_pending():
 def test_bad_input_is_named(action, message):
     with pytest.raises(InputError, match=message):
         action()
+
+
+def test_an_untried_pair_can_be_spared_the_efficacy_test_until_the_end():
+    design, patients = load_design("pds").replace(exempt_untried=True), table_seven_patients(6)
+    onward, final = (
+        advice.table["prob_futile"].to_dict()[advice.dose]
+        for advice in (design.decide(patients), design.select(patients))
+    )
+    assert final <= 0.9 < onward
