@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     try:
         if len(text) > _MOST_CHARACTERS:
             raise InputError(f"it is longer than the limit of {_MOST_CHARACTERS:,} characters for YAML")
-        loader = _Loader(text.replace("\N{NO-BREAK SPACE}", " "))
+        loader = _Loader(unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " "))
         if root := loader.get_single_node():
             _check_size(root)
         content = loader.construct_document(root) if root else None
@@ -89,7 +90,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if "format" not in content:
         raise InputError(f"{path.name}: the line 'format: {FORMAT}' is missing")
     version = content.pop("format")
-    if version != FORMAT:
+    if str(version) != str(FORMAT):
         raise InputError(
             f"{path.name} has format {version!r}; this version of dosefinding reads format {FORMAT}"
         )

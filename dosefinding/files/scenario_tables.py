@@ -75,12 +75,14 @@ def read_scenario_table(
     table = read_table(path, COLUMNS, ("tox", "tox_1", "outcome"), columns, sheet)
     found: dict[str, dict[str, Curves]] = defaultdict(lambda: defaultdict(dict))
     entries: dict[str, dict[str, Any]] = {}
+    spellings: dict[str, str] = {}
     name, group = "" if "scenario" in table.headings else path.stem, ""
     for row, cells in table.rows:
         name, group = (
             cells.get("scenario") or name,
             cells.get("group") or group,
         )  # merged cells are blank below their first row
+        name, group = (spellings.setdefault(text.casefold(), text) for text in (name, group))
         if not name:
             raise InputError(f"{table.name}, row {row}: the scenario has no name")
         entry, curves = entries.setdefault(name, {"name": name}), found[name][group]

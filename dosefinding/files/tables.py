@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -140,7 +141,9 @@ def _cell(value: object) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return " ".join(str(value).replace("\u200b", "").replace("\ufeff", "").split())
+    return " ".join(
+        unicodedata.normalize("NFC", str(value)).replace("\u200b", "").replace("\ufeff", "").split()
+    )
 
 
 def _cells(rows: Iterable[Iterable[object]]) -> list[list[str]]:
