@@ -33,6 +33,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_css_files: [book.css]
+    html_show_search_summary: false  # summaries cannot be fetched from a folder on disk
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []

@@ -1,9 +1,8 @@
 """U-BOIN with delayed efficacy (Thall and Yuan 2020, lecture 3).
 
-Wait for toxicity, but not for efficacy. Impute each pending response many times from the patient's early
-immune response, and
-average the utility and the test of efficacy over the completed data sets. The course gives only this outline;
-the logistic imputation model is our choice.
+Wait for toxicity, but not for efficacy. Impute each pending response many times from the patient's early immune
+response, and average the utility and the test of efficacy over the completed data sets. The course gives only this
+outline; the logistic imputation model is our choice.
 """
 
 from dataclasses import replace

@@ -1,8 +1,8 @@
 """A phase I-II design for immunotherapy (Liu, Guo and Yuan 2018; Thall and Yuan 2020, lecture 3).
 
-Model the immune response, and toxicity and efficacy given it. Escalate while the highest dose tried is
-probably safe. Otherwise
-randomise among the admissible doses, by each one's chance of having the greatest utility. With none admissible, stop.
+Model the immune response, and toxicity and efficacy given it. Escalate while the highest dose tried is probably
+safe. Otherwise randomise among the admissible doses, by each one's chance of having the greatest utility. With none
+admissible, stop.
 """
 
 from dataclasses import replace

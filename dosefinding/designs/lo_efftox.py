@@ -1,8 +1,8 @@
 """LO-EffTox: EffTox for late outcomes (Jin, Liu, Thall and Yuan 2014; Thall and Yuan 2020, lecture 4).
 
 A pending outcome is missing data. A model of when events occur says how likely it is still to come, and the
-posterior sums
-over both possibilities. The rules are then those of EffTox. Three simpler ways with pending patients are options.
+posterior sums over both possibilities. The rules are then those of EffTox. Three simpler ways with pending patients
+are options.
 """
 
 from dataclasses import replace

@@ -1,9 +1,8 @@
 """The utility design for one agent and two ordinal outcomes (Thall and Nguyen 2012; Thall and Yuan 2020, lecture 2).
 
-A dose is acceptable if it is not probably too toxic, its utility is near the largest, and it has a fair chance
-of being the best.
-Randomise among the acceptable doses, skipping no untried one. With none acceptable, stop. At the end, select the safe
-dose of greatest utility.
+A dose is acceptable if it is not probably too toxic, its utility is near the largest, and it has a fair chance of
+being the best. Randomise among the acceptable doses, skipping no untried one. With none acceptable, stop. At the
+end, select the safe dose of greatest utility.
 """
 
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -131,6 +130,11 @@ class OrdinalUtility(OrdinalDesign):
         cautions = self.close_tests({"prob_futile": 0 * utility} | assessment.values, everywhere)
         if final or self.allocation == "greedy":
             cautions += near_tie(utility, assessment.admissible, UTILITY_TOLERANCE, "utility")
+        if dose < 0 and (passing := np.flatnonzero(assessment.admissible & (trial.n[:, 0] > 0)) + 1).size:
+            cautions.append(
+                f"Dose(s) {', '.join(map(str, passing))} are not barred. They fail only because a "
+                "barred dose looks better; see within and least_chance_best."
+            )
         within = self.within[int(trial.enrolled[0] >= self.narrow_after)]
         cautions += near_cutoff(
             utility.max() - utility,

@@ -1,8 +1,8 @@
 """The Shotgun design for tissue-agnostic trials (Thall and Yuan 2020, lecture 4), and its conventional comparator.
 
-BOIN finds one dose across indications. Each indication then expands at that dose, keeping its patients from
-stage I. At each look,
-the indications are split into a responsive and a non-responsive cluster, and a hierarchical model borrows within each.
+BOIN finds one dose across indications. Each indication then expands at that dose, keeping its patients from stage
+I. At each look, the indications are split into a responsive and a non-responsive cluster, and a hierarchical model
+borrows within each.
 """
 
 from functools import cached_property

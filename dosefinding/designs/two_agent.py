@@ -1,9 +1,8 @@
 """Two agents and two ordinal outcomes (Thall, Nguyen and Zinner 2017, section 3).
 
-A pair is acceptable unless it is probably too toxic or probably ineffective. Give the acceptable pair of
-greatest posterior
-mean utility, skipping no untried dose of either agent. Once that pair is a cohort ahead of every other acceptable pair,
-randomise among the best m. With none acceptable, stop.
+A pair is acceptable unless it is probably too toxic or probably ineffective. Give the acceptable pair of greatest
+posterior mean utility, skipping no untried dose of either agent. Once that pair is a cohort ahead of every other
+acceptable pair, randomise among the best m. With none acceptable, stop.
 """
 
 from dataclasses import replace

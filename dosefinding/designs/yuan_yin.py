@@ -1,8 +1,8 @@
 """A phase I-II design for a combination, after Yuan and Yin (2011).
 
 Phase I moves between neighbouring pairs on toxicity alone. Phase II randomises among the safe pairs, favouring
-those with more
-responses. Only this outline is the paper's: the priors, the cut-offs and every detail are our own choice.
+those with more responses. Only this outline is the paper's: the priors, the cut-offs and every detail are our own
+choice.
 """
 
 from dataclasses import replace

@@ -95,6 +95,9 @@ def plot_lines(
         few = len(table) <= 12
         for position, (name, values) in enumerate(table.items()):
             style = series_style(position // (1 + pairs))
+            for outcome in (TOXICITY, EFFICACY):  # these keep their colours throughout the book
+                if str(name).startswith(outcome["label"]):
+                    style = {key: outcome[key] for key in ("color", "marker")}
             if pairs and position % 2:
                 style |= {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1}
             if not few:

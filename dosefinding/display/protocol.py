@@ -39,7 +39,7 @@ def rules_section(design: Design) -> Document:
     )
     blocks: list[Block] = [
         Heading("Design"),
-        f"The trial follows the design {design.label}. It has "
+        f"The design is {design.label}. It has "
         f"{' by '.join(map(str, layout.grid))} dose levels{amounts}. "
         f"Levels count from 1.{labels} It records {outcomes}. {size}",
     ]
@@ -91,6 +91,8 @@ def decisions_section(design: Design) -> Document:
         "T0E2 is level 0 of toxicity with level 2 of efficacy"
         if design.layout.ordinal
         else "N is neither outcome, T toxicity, E efficacy and B both"
+        if design.layout.uses_efficacy
+        else "T is a patient with toxicity, and N one without"
     )
     text = f"The advice after each outcome of the first patients{f' of {group}' if group else ''}. {letters}."
     return Document([Heading("Dose-transition pathways"), text, paths.tree()])

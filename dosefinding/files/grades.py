@@ -10,10 +10,9 @@ from dosefinding.trial.errors import InputError, suggest
 def overall_toxicity(grades: pd.DataFrame, table: Mapping[str, Sequence[int | None]]) -> pd.Series:
     """Each patient's highest level over all toxicities, from 0.
 
-    ``grades`` has a row a patient and a column a toxicity, with 0 for none. ``table`` gives for each toxicity
-    the lowest
-    grade that reaches level 1, 2 and so on, or None where no grade is placed at a level. A patient with a blank grade
-    is pending, unless another toxicity has already reached the top level.
+    ``grades`` has a row a patient and a column a toxicity, with 0 for none. ``table`` gives for each toxicity the
+    lowest grade that reaches level 1, 2 and so on, or None where no grade is placed at a level. A patient with a
+    blank grade is pending, unless another toxicity has already reached the top level.
     """
     thresholds = {name.casefold(): limits for name, limits in table.items()}
     for name, limits in table.items():

@@ -1,10 +1,10 @@
 """Sequential Monte Carlo: one driver for all the larger models.
 
-A cloud of weighted particles follows a trial. A new patient only reweights it. When the effective sample size
-has halved,
-it is resampled and moved by Metropolis steps, with proposals shaped on the cloud itself. An outcome so surprising that
-it would leave few particles is let in by fractions (tempering), with a move after each. If a move leaves
-particles where they were, the cloud is drawn again from the prior with longer moves; if that fails too, it says so.
+A cloud of weighted particles follows a trial. A new patient only reweights it. When the effective sample size has
+halved, it is resampled and moved by Metropolis steps, with proposals shaped on the cloud itself. An outcome so
+surprising that it would leave few particles is let in by fractions (tempering), with a move after each. If a move
+leaves particles where they were, the cloud is drawn again from the prior with longer moves; if that fails too, it
+says so.
 """
 
 from dataclasses import dataclass

@@ -1,10 +1,9 @@
 r"""The hierarchical model of response rates in a basket trial (Thall and others 2003).
 
 Indication g has :math:`\theta_g = \operatorname{logit} q_g - \operatorname{logit} q_{0,g} \sim N(\theta,
-\sigma^2)`, with a normal prior on
-:math:`\theta` and an inverse-gamma prior on :math:`\sigma^2`. The course's priors are nearly improper. With no
-responders, or no
-failures, they put the posterior thousands of logits out, so the grid stretches that far; the SD is cut off at 10,000.
+\sigma^2)`, with a normal prior on :math:`\theta` and an inverse-gamma prior on :math:`\sigma^2`. The course's
+priors are nearly improper. With no responders, or no failures, they put the posterior thousands of logits out, so
+the grid stretches that far; the SD is cut off at 10,000.
 """
 
 from dataclasses import dataclass

@@ -1,10 +1,10 @@
 r"""The model of Liu, Guo and Yuan (2018), on the scale of their example: doses up to 0.9, and a marker that
 rises from 1 by 5.
 
-The immune response is :math:`y = \alpha_0 + \alpha_1 d^{\alpha_3} / (\alpha_2^{\alpha_3} + d^{\alpha_3}) +
-N(0, \sigma^2)`. Given it, two correlated latent
-normals have the means :math:`\beta_0 + \beta_1 d + 1(y > \beta_3) \beta_2 y` and :math:`\gamma_0 + \gamma_1 y
-+ \gamma_2 y^2`, with d and y standardised.
+The immune response is :math:`y = \alpha_0 + \alpha_1 d^{\alpha_3} / (\alpha_2^{\alpha_3} + d^{\alpha_3}) + N(0,
+\sigma^2)`. Given it, two correlated latent normals have the means
+:math:`\beta_0 + \beta_1 d + 1(y > \beta_3) \beta_2 y` and :math:`\gamma_0 + \gamma_1 y + \gamma_2 y^2`, with d and
+y standardised.
 """
 
 from collections.abc import Sequence
@@ -29,10 +29,9 @@ class ImmuneModel(ParticleModel):
     """Rows of ``theta``: the four alphas, log sigma^2, the four betas, the three gammas, the cut for response,
     and the correlation.
 
-    The terms are the immune responses, the outcomes of measured patients, and those of unmeasured ones. The
-    data have a row a patient:
-    1, and that times the dose, the marker, whether it was measured, toxicity and efficacy. A first row of ones
-    weighs the prior's density.
+    The terms are the immune responses, the outcomes of measured patients, and those of unmeasured ones. The data
+    have a row a patient: 1, and that times the dose, the marker, whether it was measured, toxicity and efficacy. A
+    first row of ones weighs the prior's density.
     """
 
     names: ClassVar[tuple[str, ...]] = (

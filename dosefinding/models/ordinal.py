@@ -1,8 +1,8 @@
 r"""Continuation-ratio models of one ordinal outcome, and the joint model of two.
 
-A margin gives :math:`\gamma_y = \Pr(Y \ge y \mid Y \ge y - 1)` at each dose, so its likelihood is binomial
-level by level.
-Toxicity and efficacy have a cloud of particles each. The copula that joins them is only a weight on pairs of particles.
+A margin gives :math:`\gamma_y = \Pr(Y \ge y \mid Y \ge y - 1)` at each dose, so its likelihood is binomial level by
+level. Toxicity and efficacy have a cloud of particles each. The copula that joins them is only a weight on pairs of
+particles.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,8 @@
 r"""The two models of Yuan and Yin's design for a combination.
 
-Toxicity is :math:`1 - [(1 - a_i^\alpha)^{-g} + (1 - b_j^\beta)^{-g} - 1]^{-1/g}`, with single-agent guesses a
-and b, Gamma(0.5, 0.5)
-priors on the powers and Gamma(0.1, 0.1) on g. Efficacy is beta-binomial, with Gamma(0.01, 0.01) priors on the
-beta's parameters.
+Toxicity is :math:`1 - [(1 - a_i^\alpha)^{-g} + (1 - b_j^\beta)^{-g} - 1]^{-1/g}`, with single-agent guesses a and
+b, Gamma(0.5, 0.5) priors on the powers and Gamma(0.1, 0.1) on g. Efficacy is beta-binomial, with Gamma(0.01, 0.01)
+priors on the beta's parameters.
 """
 
 from functools import lru_cache

@@ -30,8 +30,8 @@ class Contour(Settings):
         The pair :math:`(1, t_1)`: the most toxicity worth risking for certain efficacy.
     shape
         ``"power"``, as above; or ``"quadratic"``, where toxicity is a quadratic in efficacy along the contour.
-        Either way,
-        desirability is 1 less the distance from (1, 0), as a share of the contour's distance in that direction.
+        Either way, desirability is 1 less the distance from (1, 0), as a share of the contour's distance in that
+        direction.
     """
 
     no_toxicity: tuple[Probability, Probability]

@@ -1,8 +1,7 @@
 """The trial loop in calendar time, for a block of trials at once.
 
-Each trial has its own clock, and a patient at the door. The design sees only what has happened by then. It
-gives a dose,
-stops, or asks to wait; one that cannot use pending outcomes always waits for them. The patients treated are
+Each trial has its own clock, and a patient at the door. The design sees only what has happened by then. It gives a
+dose, stops, or asks to wait; one that cannot use pending outcomes always waits for them. The patients treated are
 those of the cohort loop.
 """
 

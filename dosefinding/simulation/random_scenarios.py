@@ -14,12 +14,10 @@ def random_scenarios(
 ) -> list[Scenario]:
     """Scenarios in which efficacy is "rising", reaches a "plateau" or is "peaked", or with "none acceptable".
 
-    The highest tolerable dose is equally likely to be any. Toxicity is sorted uniform: from 0.01 to the limit
-    up to that
-    dose, and from there to 0.8 above it. Efficacy is sorted uniform from 0.02 to 0.8, up to a dose drawn at
-    random; a curve
-    with no acceptable dose is drawn again. The last shape has, by turns, toxicity 0.1 or more above its limit at
-    every dose, and efficacy 0.1 or more below its limit.
+    The highest tolerable dose is equally likely to be any. Toxicity is sorted uniform: from 0.01 to the limit up to
+    that dose, and from there to 0.8 above it. Efficacy is sorted uniform from 0.02 to 0.8, up to a dose drawn at
+    random; a curve with no acceptable dose is drawn again. The last shape has, by turns, toxicity 0.1 or more above
+    its limit at every dose, and efficacy 0.1 or more below its limit.
     """
     if shape not in SHAPES:
         raise InputError(f"unknown shape '{shape}'; {suggest(shape, SHAPES)}")

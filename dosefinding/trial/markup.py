@@ -1,11 +1,14 @@
 """The HTML of a table, shared by everything that shows in Jupyter. All text is escaped."""
 
+import math
 import re
 from dataclasses import dataclass
 from html import escape
 
+import numpy as np
 import pandas as pd
 
+_PAGE_WIDTH = 108  # characters
 _PAGE_STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 52em; margin: 2em auto; padding: 0 1em; }
 table { border-collapse: collapse; font-size: 0.85em; font-variant-numeric: tabular-nums; }
@@ -31,12 +34,31 @@ def html_page(title: str, body: str) -> str:
     return f'<!doctype html><html lang="en"><head>{head}</head><body><h1>{escape(title)}</h1>{body}</body></html>'
 
 
-def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
-    """A heading, a table that scrolls sideways when it must, and notes beneath."""
+def _side_by_side(frame: pd.DataFrame, digits: int) -> list[pd.DataFrame]:
+    """The columns in as few equal parts as fit the width of a page."""
+    if frame.empty:
+        return [frame]
+    cells = frame.map(lambda value: f"{value:.{digits}f}" if isinstance(value, float) else str(value))
+    words = [max(map(len, re.split(r"[_ ]", str(name)))) for name in frame.columns.get_level_values(-1)]
+    widths = np.maximum(cells.map(len).to_numpy().max(axis=0), words).clip(max=20) + 2
+    labels = sum(
+        min(max(len(str(name)) for name in frame.index.get_level_values(at)), 14) + 2
+        for at in range(frame.index.nlevels)
+    )
+    size = math.ceil(frame.shape[1] / math.ceil(widths.sum() / max(_PAGE_WIDTH - labels, 40)))
+    return [frame.iloc[:, first : first + size] for first in range(0, frame.shape[1], size)]
+
+
+def _html_table(frame: pd.DataFrame, digits: int) -> str:
     table = frame.to_html(border=0, na_rep="", float_format=f"{{:.{digits}f}}".format, justify="right")
     head, end, body = table.partition("</thead>")
     table = head.replace("_", "_<wbr>") + end + body  # long column names may wrap
-    table = re.sub(r"<th([^>]*)>(?=[^<]{4,20}</th>)", r'<th\1 class="short">', table)  # short labels do not
+    return re.sub(r"<th([^>]*)>(?=[^<]{4,20}</th>)", r'<th\1 class="short">', table)  # short labels do not
+
+
+def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
+    """A heading, a table that scrolls sideways on a narrow screen, and notes beneath."""
+    table = "".join(_html_table(part, digits) for part in _side_by_side(frame, digits))
     above = f'<p class="dosefinding-heading">{escape(heading)}</p>' if heading else ""
     below = "".join(f'<p class="dosefinding-note">{escape(note)}</p>' for note in notes)
     return (
