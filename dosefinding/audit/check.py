@@ -23,6 +23,10 @@ def _node(quantity: str) -> str:
     return quantity.partition(" / ")[0]
 
 
+def _sound(r_hat: float, divergences: int, draws: int) -> bool:
+    return r_hat < 1.01 and divergences < draws / 200
+
+
 def _twin_module(design: Design) -> str:
     """A twin's module is named after its design's kind."""
     return f"dosefinding.audit.{design.kind.replace('-', '_')}"
@@ -49,7 +53,7 @@ class Audit(Shown):
     @property
     def trustworthy(self) -> bool:
         """Whether the chains mixed, with fewer than one divergence in 200 draws."""
-        return self.r_hat < 1.01 and self.divergences < self.draws / 200
+        return _sound(self.r_hat, self.divergences, self.draws)
 
     def agrees(self, tolerance: float | None = None) -> bool:
         """Whether the sampler is sound, and each difference is within the tolerance plus 3 of its errors."""
@@ -108,16 +112,13 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
             )
         if not trial.roster:
             sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
-        options = {
-            "tune": 1000,
-            "chains": 4,
-            "target_accept": 0.95,
-            "progress_bar": False,
-            "save_warmup": False,
-        }
-        fit = nutpie.sample(sampler, draws=draws // 4, seed=seed + 1, **options)
-        r_hat = max(float(values.max()) for values in arviz.rhat(fit.posterior[parameters]).values())
-
+        for acceptance in (0.95, 0.995):  # smaller steps, if the usual ones diverge or mix poorly
+            options = {"tune": 1000, "chains": 4, "progress_bar": False, "save_warmup": False}
+            fit = nutpie.sample(sampler, draws=draws // 4, seed=seed + 1, target_accept=acceptance, **options)
+            r_hat = max(float(values.max()) for values in arviz.rhat(fit.posterior[parameters]).values())
+            divergences = int(fit.sample_stats["diverging"].sum())
+            if _sound(r_hat, divergences, draws):
+                break
     layout, rows = design.layout, {}
     index = layout.dose_labels()
     if layout.groups:
@@ -132,7 +133,6 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
             "se": batches.std(axis=0, ddof=1) / 10,
         }
         rows[name] = pd.DataFrame(columns, index).dropna(subset="fast")
-    divergences = int(fit.sample_stats["diverging"].sum())
     return Audit(
         pd.concat(rows, names=["quantity"]),
         r_hat,

@@ -7,6 +7,7 @@ from typing import Any
 
 from IPython.display import Markdown, display
 
+from dosefinding.compendium.copies import UNATTENDED
 from dosefinding.compendium.ledger import published, reproduce
 from dosefinding.compendium.studies import BUILDING, study, study_all
 from dosefinding.designs.base import Design
@@ -71,7 +72,7 @@ def claim(holds: Any, statement: str) -> None:
 def explore(draw: Callable[..., Any], **sliders: tuple[float, float, float, float]) -> None:
     """Show what ``draw`` returns, with a slider for each argument: (start, least, most, step). The book shows
     the start."""
-    if os.environ.get(BUILDING):
+    if os.environ.get(BUILDING) or os.environ.get(UNATTENDED):
         display(draw(**{name: values[0] for name, values in sliders.items()}))
         return
     import ipywidgets

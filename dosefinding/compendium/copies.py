@@ -13,6 +13,9 @@ from pathlib import Path
 from dosefinding.files.documents import HOME, OWN_DATA
 from dosefinding.trial.errors import InputError
 
+UNATTENDED = (
+    "DOSEFINDING_UNATTENDED"  # set for a notebook that papermill runs, where nobody can move a slider
+)
 _PARTS = ("_config.yml", "book", "notebooks", "data")
 
 

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dosefinding.compendium.copies import own_kernel, working_copy
+from dosefinding.compendium.copies import UNATTENDED, environment, own_kernel, working_copy
 from dosefinding.files.documents import HOME, read_yaml
 from dosefinding.trial.errors import InputError, suggest
 
@@ -79,7 +79,7 @@ def execute(
     output.parent.mkdir(parents=True, exist_ok=True)
     literal = str(output).replace("{", "{{").replace("}", "}}")  # papermill would fill in the braces
     try:
-        with own_kernel(notebook.parents[1]):
+        with own_kernel(notebook.parents[1]), environment({UNATTENDED: "1"}):
             papermill.execute_notebook(
                 content, literal, dict(parameters), kernel_name=("python3"), cwd=folder, progress_bar=False,
                 stderr_file=sys.stderr if progress else None, log_output=False, request_save_on_cell_execute=False,

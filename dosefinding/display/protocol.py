@@ -84,7 +84,9 @@ def prior_section(design: Design) -> Document:
 def decisions_section(design: Design) -> Document:
     """The decision tables or, for a design that has none, its first pathways."""
     if tables := design.decision_tables():
-        return Document([Heading("Decision tables"), *tables])
+        return Document(
+            [Heading("Decision tables"), *tables, "For more patients at a dose, the rules above apply."]
+        )
     group = design.layout.groups[0] if design.layout.groups else None
     paths = look_ahead(design, "", group=group, cohorts=1 + (not design.layout.uses_efficacy))
     letters = (
@@ -136,7 +138,9 @@ def scores_table(comparisons: Sequence[Comparison]) -> Table:
         "seeks or, where none is acceptable, no dose."
     )
     return Table(
-        pd.DataFrame(rows).T, "Operating characteristics", note + " Differences are paired." * bool(others)
+        pd.DataFrame(rows).T,
+        "The main figures, by scenario",
+        note + " Differences are paired." * bool(others),
     )
 
 

@@ -11,7 +11,7 @@ from docx.shared import Inches, Pt
 from dosefinding.display.document import Document, Heading, Picture, Steps
 from dosefinding.trial.markup import Preformatted, Shown, printable
 
-_MOST_COLUMNS = 10  # a wider table goes on in further ones
+_MOST_COLUMNS = 13  # a wider table goes on in further ones
 
 
 def as_word(document: Document) -> bytes:
@@ -64,6 +64,15 @@ def _add_table(word: Any, shown: Shown) -> None:
             [name(label, part.index), *map(text, values)] for label, *values in part.itertuples(name=None)
         ]
         table = word.add_table(0, len(rows[0]), "Light Grid Accent 1")
+        table.autofit = False
+        needs = np.array(
+            [
+                min(max(map(len, column)), 16 if len(rows[0]) > 7 else 40) + 4
+                for column in zip(*rows, strict=True)
+            ]
+        )
+        for column, need in zip(table.columns, needs, strict=True):
+            column.width = Inches(6.5 * need / max(needs.sum(), 90))
         for row in rows:
             for cell, value in zip(table.add_row().cells, row, strict=True):
                 cell.paragraphs[0].add_run(value).font.size = Pt(8)

@@ -19,7 +19,7 @@ from dosefinding.trial.markup import Preformatted, Shown
 from dosefinding.trial.scenario import Scenario
 
 MOST_COHORTS, MOST_PATHS = 12, 20_000
-_MOST_READABLE = 40
+_MOST_READABLE, _LOOK_AHEAD_PARTICLES = 40, 4096
 STICKS, ESCALATES = "sticks", "escalates after toxicity"
 
 
@@ -129,12 +129,14 @@ def pathways(
     *,
     group: str | int | None = None,
     precise: bool = True,
+    singly: bool = False,
 ) -> Pathways:
     """Every pathway of the next ``cohorts`` cohorts, each decided as precisely as a real trial is.
 
     A ``scenario`` gives each path its probability. With subgroups, all the cohorts come from ``group``. If the
     patients end in a part of a cohort, the first step completes it. Pending patients stay as they stand.
-    Without ``precise``, decisions are as rough and as quick as simulated ones.
+    Without ``precise``, later decisions are as rough and as quick as simulated ones. With ``singly``, each
+    step is one patient.
     """
     layout, cohorts = design.layout, whole_number("cohorts", cohorts, 1, MOST_COHORTS)
     if scenario is not None:
@@ -143,11 +145,15 @@ def pathways(
     trials, enrolled, root = Trials.of(history), len(history), Node()
     nodes, quiet_runs, had_toxicity, total = [root], np.zeros(1, int), np.zeros(1, bool), 0
     for ahead in range(cohorts + 1):
-        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity, precise)
+        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity, precise or not ahead)
         if ahead == cohorts or not chances.any():
             break
         cohort = enrolled if layout.pooled else int(trials.n[own][:, 0].sum())
-        size = min(design.cohort_size - cohort % design.cohort_size, design.max_patients - enrolled)
+        size = (
+            1
+            if singly
+            else min(design.cohort_size - cohort % design.cohort_size, design.max_patients - enrolled)
+        )
         enrolled += size
         total += int(np.count_nonzero(chances)) * count_outcomes(size, layout.tox_levels * layout.eff_levels)
         if total > (limit := min(MOST_PATHS, design.max_states // (40 if precise else 4))):
@@ -173,9 +179,7 @@ def pathways(
             )
             parents[parent].children.append(nodes[-1])
         trials = branches.trials
-    rough = (
-        "These decisions have the precision of a simulation, so a close one may differ in the real trial.",
-    )
+    rough = ("The later decisions are computed roughly, so a close one may differ in the real trial.",)
     return Pathways(design, root, scenario, history.notes + rough * (not precise))
 
 
@@ -187,9 +191,8 @@ def look_ahead(
     layout, history = design.layout, read_patients(patients, design.layout)
     quick = not design.carries_particles and not any(any(row.pending) for row in history.rows)
     singly = count_outcomes(design.cohort_size, layout.tox_levels * layout.eff_levels) > _MOST_READABLE
-    paths = pathways(
-        design.replace(cohort_size=1) if singly else design, history, cohorts, group=group, precise=quick
-    )
+    finer = design.replace(particles=_LOOK_AHEAD_PARTICLES) if design.carries_particles else design
+    paths = pathways(finer, history, cohorts, group=group, precise=quick, singly=singly)
     note = (
         "A cohort has too many outcomes to list: this is the advice if the design decided after each patient.",
     )

@@ -45,7 +45,9 @@ def test_population_models_agree_with_pymc(name):
     [
         "radiation-ordinal",
         "pds-cmi",
-        *(pytest.param(name, marks=pytest.mark.long) for name in ("pds", "gao", "cmi")),
+        "pds",
+        "cmi",
+        pytest.param("gao", marks=pytest.mark.long),
     ],
 )
 def test_ordinal_models_agree_with_pymc(name):
@@ -55,13 +57,13 @@ def test_ordinal_models_agree_with_pymc(name):
         if design.kind == "two-agent"
         else simulate_trial(design, load_scenario("radiation-prior"))
     )
-    result = audit(design, patients, draws=6000)
+    result = audit(design, patients, draws=40_000 if name == "gao" else 6000)
     assert result.agrees(), result
 
 
 @pytest.mark.parametrize(
     ("name", "changes"),
-    [("tite-crm", {"weights": "adaptive"}), pytest.param("lo-efftox", {}, marks=pytest.mark.long)],
+    [("tite-crm", {"weights": "adaptive"}), ("lo-efftox", {})],
 )
 def test_late_onset_models_agree_with_pymc(name, changes):
     design = load_design(name).replace(**changes)
@@ -71,7 +73,6 @@ def test_late_onset_models_agree_with_pymc(name, changes):
     assert result.agrees(), result
 
 
-@pytest.mark.long
 def test_the_immunotherapy_model_agrees_with_pymc():
     design = load_design("immunotherapy")
     patients = simulate_trial(design.replace(max_patients=24), load_scenario("immunotherapy", 1)).to_frame()

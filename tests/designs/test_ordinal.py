@@ -181,6 +181,6 @@ def test_an_untried_pair_can_be_spared_the_efficacy_test_until_the_end():
 
 
 def test_a_stop_that_leaves_safe_doses_says_so():
-    rows = [(1, 0, 0)] * 9 + [(2, 0, 3)] * 6 + [(2, 3, 3)] * 4
+    rows = [(1, 0, 0)] * 9 + [(2, 0, 3)] * 12 + [(2, 3, 3)] * 4
     advice = RADIATION.decide(pd.DataFrame(rows, columns=["level", "tox", "eff"]))
     assert advice.stop and any("Dose(s) 1 are not barred" in text for text in advice.warnings)

@@ -1,6 +1,8 @@
 import pytest
 
 from dosefinding import CRM, InputError, Scenario, exact, load_design, pathways
+from dosefinding.compendium.reproductions.two_agent import table_seven_patients
+from dosefinding.simulation.pathways import look_ahead
 from tests.outside import peer_json, peer_rows
 
 TRUTH = Scenario(tox=[0.12, 0.27, 0.44, 0.53, 0.57], eff=[0.3] * 5)
@@ -60,3 +62,8 @@ def test_a_stopped_trial_has_no_paths():
 def test_too_many_paths_are_refused():
     with pytest.raises(InputError, match="ask for fewer cohorts"):
         pathways(load_design("boin12"), "", 5)
+
+
+def test_looking_ahead_starts_from_the_real_advice():
+    design, patients = load_design("pds"), table_seven_patients()  # one pair lies just past its cut-off
+    assert look_ahead(design, patients).root.advice == f"dose {design.decide(patients).dose}"

@@ -23,11 +23,11 @@ from dosefinding.trial.patients import Patients
 from dosefinding.trial.scenario import Scenario
 
 SEED = 1
-# Each row of Tables 5 and 6: its bundled design, and the trials that we run.
+TRIALS, HYBRID_TRIALS = 3000, 300
+# The bundled design of each row of Tables 5 and 6.
 ROWS = {
-    "PDS": ("pds", 1000), "GAO": ("gao", 1000), "CMI": ("cmi", 1000), "PDS-CMI": ("pds-cmi", 300),
-    "PDS (3,3)": ("pds-3x3", 500), "GAO (3,3)": ("gao-3x3", 500), "PDS (2,2)": ("pds-2x2", 500),
-    "Yuan-Yin": ("yuan-yin", 500), "Wages-Conaway": ("wages-conaway", 1000), "PO-CRM": ("po-crm", 1000),
+    "PDS": "pds", "GAO": "gao", "CMI": "cmi", "PDS-CMI": "pds-cmi", "PDS (3,3)": "pds-3x3", "GAO (3,3)": "gao-3x3",
+    "PDS (2,2)": "pds-2x2", "Yuan-Yin": "yuan-yin", "Wages-Conaway": "wages-conaway", "PO-CRM": "po-crm",
 }  # fmt: skip
 
 
@@ -61,8 +61,7 @@ def measures(result: Result, goal: Goal) -> dict[str, Array]:
 @cache
 def run(row: str, number: int) -> Result:
     """One design under one of the twelve scenarios."""
-    name, trials = ROWS[row]
-    design = load_design(name)
+    design, trials = load_design(ROWS[row]), HYBRID_TRIALS if row == "PDS-CMI" else TRIALS
     return study(design, reduced(paper_scenarios()[number - 1], design), trials, SEED)
 
 
