@@ -18,6 +18,8 @@ from dosefinding.compendium.notebooks import (
 from dosefinding.compendium.studies import BUILDING, STORE
 from dosefinding.simulation.store import load_study
 
+_UNFINISHED = "unfinished"
+
 
 def build_book(fresh: bool = False, only: str | None = None, update: bool = False) -> Path:
     """Build into ``_build/html`` and return its front page.
@@ -31,22 +33,35 @@ def build_book(fresh: bool = False, only: str | None = None, update: bool = Fals
     build, shipped = root / "_build", root / "data" / "results"
     source, used = build / "source", build / "studies-used.txt"
     notebooks = [find_chapter(root, only)] if only else list(chapters(root).values())
-    folders = [build / "fresh-studies"] if fresh else [build / "studies", shipped]
-    if fresh:
-        shutil.rmtree(folders[0], ignore_errors=True)
+    folders = [_fresh_store(build / "fresh-studies")] if fresh else [build / "studies", shipped]
     _lay_out_source(root, source, keep_runs=only is not None)
     used.write_text("")
 
     settings = {BUILDING: str(used), STORE: os.pathsep.join(map(str, folders))}
     jobs = (delayed(_run)(notebook, source / "notebooks", settings) for notebook in notebooks)
-    for line in Parallel(min(cpu_count(), len(notebooks), 4), return_as="generator_unordered")(jobs):
+    # A study uses every core, and two chapters that need the same one would both simulate it.
+    at_once = 1 if fresh else min(cpu_count(), len(notebooks), 4)
+    for line in Parallel(at_once, return_as="generator_unordered")(jobs):
         print(line, flush=True)
+    if fresh:
+        (folders[0] / _UNFINISHED).unlink()
     if update:
         for notebook in notebooks:
             save_text_outputs(source / "notebooks" / notebook.name, notebook)
         _ship_studies(set(used.read_text().split()), folders[0], shipped, prune=only is None)
     _render(root, source)
     return build / "html" / "index.html"
+
+
+def _fresh_store(folder: Path) -> Path:
+    """An empty store, or that of a fresh build that was interrupted."""
+    if (folder / _UNFINISHED).exists():
+        print(f"Resuming an interrupted build. To start again, delete {folder}", flush=True)
+    else:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        (folder / _UNFINISHED).touch()
+    return folder
 
 
 def _lay_out_source(root: Path, source: Path, keep_runs: bool) -> None:

@@ -144,6 +144,6 @@ def save_text_outputs(executed: Path, notebook: Path) -> None:
         for output in cell.get("outputs", ()):
             if output.get("data", {}).pop("image/png", None):
                 output.metadata = {}
-            if "data:image/png" in output.get("data", {}).get("text/html", ""):
-                del output.data["text/html"]
+            if "text/html" in output.get("data", {}):
+                output.data["text/html"] = re.sub(r"<img [^>]*>", "[figure]", output.data["text/html"])
     nbformat.write(content, notebook)

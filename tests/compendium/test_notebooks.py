@@ -3,7 +3,7 @@ import json
 import pytest
 
 from dosefinding.cli import main
-from dosefinding.compendium import chapter
+from dosefinding.compendium import book, chapter
 from dosefinding.compendium.notebooks import chapters, check_parameters
 from dosefinding.files.documents import read_yaml
 from tests.outside import ROOT
@@ -53,3 +53,23 @@ def test_a_slider_draws_again(monkeypatch):
     chapter.explore(lambda prior_variance: drawn.append(prior_variance), prior_variance=(1, 0, 4, 0.5))
     next(item for item in shown if getattr(item, "description", "") == "prior variance").value = 2.5
     assert drawn == [1, 2.5]
+
+
+def test_a_fresh_build_resumes_only_if_it_was_interrupted(tmp_path, monkeypatch):
+    assert main(["new", str(tmp_path / "copy")]) == 0
+    monkeypatch.chdir(tmp_path / "copy")
+    study, found = tmp_path / "copy" / "_build" / "fresh-studies" / "study.npz", []
+
+    def chapter(*_):
+        found.append(study.exists())
+        study.touch()
+        if len(found) == 1:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(book, "_run", chapter)
+    monkeypatch.setattr(book, "_render", lambda *_: None)
+    with pytest.raises(KeyboardInterrupt):
+        book.build_book(fresh=True, only="crm")
+    for _ in range(2):
+        book.build_book(fresh=True, only="crm")
+    assert found == [False, True, False]
