@@ -38,7 +38,8 @@ def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the machine code on disk."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(function.__module__)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        # Unless inlined, a callee has two copies that round differently: one runs on first use, one from the cache.
+        return cast(Function, numba.njit(cache=True, forceinline=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
 
