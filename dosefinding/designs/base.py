@@ -275,7 +275,7 @@ class Design(Labelled):
         """Every setting that has a value."""
         settings = self.model_dump(mode="json", exclude_none=True, exclude=set(Labelled.model_fields))
         settings = {key: value for key, value in settings.items() if value not in ([], {})}
-        flat = pd.json_normalize(settings, max_level=1).iloc[0].map(str)
+        flat = pd.json_normalize(settings, max_level=1).astype(object).iloc[0].map(str)
         return Table(flat.to_frame("value"), self.label, self.source)
 
     def _repr_html_(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dosefinding.trial.arrays import NO_DOSE, Array
 
-SEEN = "{tox} of {n} patients at dose {current} had toxicity"
+SEEN = "Toxicity was seen in {tox} of {n} patients at dose {current}"
 
 
 @dataclass(frozen=True)

@@ -68,9 +68,8 @@ class Patients(Shown):
                 assert layout.timing
                 if any(compress((row.follow_up >= window for window in layout.timing.windows), row.pending)):
                     row = replace(row, follow_up=0)  # a blank is not evidence that nothing happened
-                notes.append(
-                    f"{pending}, and counts with {row.follow_up:.3g} {layout.timing.unit} of follow-up."
-                )
+                unit = layout.timing.unit.removesuffix("s" if row.follow_up == 1 else "")
+                notes.append(f"{pending}, and counts with {row.follow_up:.3g} {unit} of follow-up.")
                 rows.append(row)
             elif row.tox:  # a known toxicity is never dropped
                 notes.append(f"{pending} but had toxicity: counted for now as no efficacy.")

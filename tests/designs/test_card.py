@@ -39,3 +39,8 @@ def test_a_card_prints_and_its_name_stays_text(name, tmp_path):
 def test_a_model_based_design_has_no_card():
     with pytest.raises(InputError, match="use pathways"):
         decision_card(load_design("crm"))
+
+
+def test_whole_numbers_stay_whole_in_the_settings():
+    shown = load_design("boin").settings_table().frame["value"]
+    assert (shown["max_patients"], shown["target"]) == ("30", "0.3")
