@@ -11,7 +11,7 @@ import numpy as np
 
 from dosefinding.trial.arrays import Array
 
-_CHUNK = 1 << 17  # numbers held at once, so that they stay in the processor's cache
+_CHUNK = 1 << 15  # numbers held at once for each group, so that they stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class HierarchyGrid:
         counts = np.concatenate([events, n - events], axis=1).transpose(2, 0, 1).astype(dtype, order="C")
         with_total = np.vstack([features, np.ones(features.shape[1])]).T.astype(dtype, order="C")
         floor, back = np.log(np.finfo(dtype).tiny) * 0.4, np.ascontiguousarray(self.kernel.T)
-        sums, step = [], max(_CHUNK // (groups * len(self.prior) * max(own, hyper)), 1)
+        sums, step = [], max(_CHUNK // (len(self.prior) * max(own, hyper)), 1)
         for start in range(0, len(counts), step):
             likelihood = counts[start : start + step].reshape(-1, counts.shape[2]) @ self.log_outcome
             likelihood -= likelihood.max(axis=1, keepdims=True)

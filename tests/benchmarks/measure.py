@@ -23,15 +23,19 @@ class Row(NamedTuple):
     met: bool | None
 
 
+def in_turns(works, rounds):
+    """The best time of each, after a round that warms the caches. Taking turns shares out a machine's slow spells."""
+    times = np.empty((rounds + 1, len(works)))
+    for row in times:
+        for at, work in enumerate(works):
+            started = time.perf_counter()
+            work()
+            row[at] = time.perf_counter() - started
+    return times[1:].min(axis=0).tolist()
+
+
 def seconds(work, repeats=7):
-    """The best of several runs, after one that warms the caches."""
-    work()
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+    return in_turns([work], repeats)[0]
 
 
 def duration(value):

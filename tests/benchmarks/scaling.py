@@ -5,7 +5,7 @@ import sys
 from functools import partial
 
 from dosefinding import load_design, load_scenario, simulate
-from tests.benchmarks.measure import Row, duration, peak_memory, seconds
+from tests.benchmarks.measure import Row, duration, in_turns, peak_memory, seconds
 
 
 def python(*arguments):
@@ -25,10 +25,13 @@ def rows():
             taken <= 2 * floor,
         )
     study = partial(simulate, load_design("radiation-ordinal"), load_scenario("radiation-prior"))
-    few, one, two = (
-        seconds(partial(study, trials, workers=workers), 1)
-        for trials, workers in ((120, 1), (1200, 1), (1200, 2))
-    )
+
+    def ten_small():  # as long as the large study: the best of short runs would flatter them
+        for seed in range(10):
+            study(120, seed)
+
+    ten, one, two = in_turns([ten_small, partial(study, 1200), partial(study, 1200, workers=2)], 3)
+    few = ten / 10
     yield Row(
         "Radiation, 1,200 trials on two workers",
         duration(two),

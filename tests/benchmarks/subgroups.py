@@ -6,7 +6,7 @@ import numpy as np
 
 from dosefinding import Scenario, load_design, load_scenario, simulate
 from dosefinding.models.efftox import dose_codes
-from tests.benchmarks.measure import Row, against_jags, duration, jags, seconds
+from tests.benchmarks.measure import Row, against_jags, duration, in_turns, jags, seconds
 
 
 def rows():
@@ -27,15 +27,12 @@ def rows():
         "HB-CRM, a decision", taken, fit()[0], fit(5)[0], jags("hbcrm", datasets), 1000, equal_error=False
     )
 
-    def trial(patients, groups):
+    def study(patients, groups):
         scenario = Scenario(tox=(truth.tox * 4)[:groups])
-        return (
-            seconds(partial(simulate, design.replace(max_patients=patients, groups=groups), scenario, 50), 3)
-            / 50
-        )
+        return partial(simulate, design.replace(max_patients=patients, groups=groups), scenario, 50)
 
-    base = trial(96, 4)
-    for task, taken in (("3 times the patients", trial(288, 4)), ("3 times the subgroups", trial(96, 12))):
+    base, *larger = np.divide(in_turns([study(96, 4), study(288, 4), study(96, 12)], 7), 50)
+    for task, taken in zip(("3 times the patients", "3 times the subgroups"), larger, strict=True):
         yield Row(
             f"HB-CRM, a trial with {task}",
             duration(taken),
