@@ -1,5 +1,6 @@
 """The house style. Colours are Okabe and Ito's, and no meaning rests on colour alone."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -19,6 +20,7 @@ MARKERS = ("s", "D", "v", "P", "X", "*")
 HATCHES = ("", "////", "....", "", "xxxx", "\\\\\\\\")
 Shared = bool | Literal["row", "col"]  # which panels share their vertical scale
 WIDTH = 7.4  # inches: the book's column
+_TITLE_WIDTH = 88  # characters across a figure
 
 
 def use_house_style() -> None:
@@ -61,7 +63,8 @@ def panels(
     for spare in axes[len(titles) :]:
         spare.remove()
     for position, (panel, title) in enumerate(zip(axes, titles, strict=False)):
-        panel.set_title(as_text(title))
+        lines = (textwrap.fill(line, _TITLE_WIDTH // columns) for line in as_text(title).splitlines())
+        panel.set_title("\n".join(lines))
         panel.set_xlabel(xlabel if position >= len(titles) - columns else "")
         panel.set_ylabel(ylabel if position % columns == 0 else "")
     return figure, axes[: len(titles)]
