@@ -13,9 +13,8 @@ from pathlib import Path
 from dosefinding.files.documents import HOME, OWN_DATA
 from dosefinding.trial.errors import InputError
 
-UNATTENDED = (
-    "DOSEFINDING_UNATTENDED"  # set for a notebook that papermill runs, where nobody can move a slider
-)
+# Set for a notebook that papermill runs, where nobody can move a slider.
+UNATTENDED = "DOSEFINDING_UNATTENDED"
 _PARTS = ("_config.yml", "book", "notebooks", "data")
 
 

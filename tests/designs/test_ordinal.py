@@ -64,10 +64,11 @@ def test_accuracy_at_table_sevens_patients_10_to_12():
 def test_the_bundled_prior_means_come_from_pseudo_sampling(name):
     design = load_design(name)
     elicited = load_scenario("radiation-prior") if design == RADIATION else reduced(PRIOR, design)
+    replicates = 1000 if design == RADIATION else 300  # the mean for its rare severe level is noisy
     again = pseudo_sample(
-        design.margin(design.layout.tox_levels), elicited.tox_levels, replicates=300, seed=1
+        design.margin(design.layout.tox_levels), elicited.tox_levels, replicates=replicates, seed=1
     )
-    assert again == pytest.approx(design.prior_means.tox, abs=0.5)  # the mean for a rare level is noisy
+    assert again == pytest.approx(design.prior_means.tox, abs=0.2)
 
 
 def test_the_radiation_priors_sample_sizes_are_the_printed_ones():
