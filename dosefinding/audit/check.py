@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from dosefinding.designs.base import Design, PatientData
-from dosefinding.designs.crm import CRM
 from dosefinding.designs.lo_efftox import LOEffTox
 from dosefinding.designs.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
@@ -94,8 +93,7 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
     if importlib.util.find_spec(_twin_module(design)) is None:
         raise InputError(f"{design.label} has no model to refit: its probabilities are in closed form")
     draws, seed = whole_number("draws", draws, 400), whole_number("seed", seed, 0)
-    if isinstance(design, CRM):
-        design = design.replace(estimate="mean")
+    design = design.with_posterior_means()
     if isinstance(design, LOEffTox) and design.pending != "sum-out":  # all three fit the complete cases
         design = design.replace(pending="complete-case")
     trial = Trials.of(read_patients(patients, design.layout))

@@ -176,6 +176,10 @@ class Design(Labelled):
         """The design's own warnings about a decision."""
         return []
 
+    def with_posterior_means(self) -> Self:
+        """The design, with any other kind of estimate changed to a posterior mean."""
+        return self
+
     # What it says of itself, in reports and on a decision card.
 
     def goal(self, scenario: Scenario) -> Goal:

@@ -117,6 +117,9 @@ class CRM(Design):
         example, group = distinct_columns(trials.counts)
         return Evidence(trials.n[:, example], trials.tox[:, example]), group
 
+    def with_posterior_means(self) -> Self:
+        return self.replace(estimate="mean")
+
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         grid = self._grid(trials, precise)
         evidence, group = self.evidence(trials, grid)

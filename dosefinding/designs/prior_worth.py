@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from dosefinding.designs.base import Design
-from dosefinding.designs.crm import CRM
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.patients import Patient, Patients
@@ -18,8 +17,7 @@ def prior_worth(design: Design) -> pd.DataFrame:
     """The prior mean and effective sample size of each rate, a row a dose. Without a model, it has no columns."""
     if hasattr(design, "prior_summary"):
         return design.prior_summary()
-    if isinstance(design, CRM):
-        design = design.replace(estimate="mean")
+    design = design.with_posterior_means()
     layout = design.layout
     columns: dict[str, Array] = {}
 
