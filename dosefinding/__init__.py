@@ -29,6 +29,7 @@ from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.models.basket import BasketPrior
 from dosefinding.models.efftox import EffToxPrior, Normal
 from dosefinding.models.subgroup_crm import LogisticPrior, Spread
+from dosefinding.moved import keep_old_paths
 from dosefinding.priors.efftox import Elicited
 from dosefinding.priors.skeleton import indifference_skeleton
 from dosefinding.priors.subgroup_crm import ElicitedPair
@@ -50,6 +51,8 @@ from dosefinding.trial.errors import InputError
 from dosefinding.trial.immune import ImmuneMechanism
 from dosefinding.trial.scenario import Scenario
 from dosefinding.trial.timing import Timing
+
+keep_old_paths()
 
 __version__ = "0.1.0"
 

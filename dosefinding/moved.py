@@ -1,0 +1,51 @@
+"""The import paths of released versions, and where their contents are now."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# Both sides lack their leading "dosefinding.". A module that was split lists its parts.
+MOVED: dict[str, str] = {}
+
+
+def _homes(name: str) -> list[str]:
+    package, _, rest = name.partition(".")
+    return [f"{package}.{home}" for home in MOVED.get(rest, "").split() if package == "dosefinding"]
+
+
+class _OldPaths(MetaPathFinder, Loader):
+    """Imports an old path as the very module that replaced it, so that classes and pickles keep their identity."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if _homes(name) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        homes = [import_module(home) for home in _homes(module.__name__)]
+        if len(homes) == 1:
+            sys.modules[module.__name__] = homes[0]
+            return
+        for home in homes:
+            vars(module).update({key: value for key, value in vars(home).items() if key[0] != "_"})
+
+
+def keep_old_paths() -> None:
+    """Let the old paths be imported. A real module of the same name comes first."""
+    sys.meta_path.append(_OldPaths())
+
+
+def old_attributes(package: str) -> Callable[[str], Any]:
+    """A ``__getattr__`` for a package that modules have left, or that has taken an old module's name."""
+
+    def find(name: str) -> Any:
+        if _homes(f"{package}.{name}"):
+            return import_module(f"{package}.{name}")
+        for home in map(import_module, _homes(package) if name[0] != "_" else ()):
+            if hasattr(home, name):
+                return getattr(home, name)
+        raise AttributeError(f"module '{package}' has no attribute '{name}'")
+
+    return find
