@@ -1,10 +1,9 @@
 """Bayesian dose-finding designs for phase I and I-II trials."""
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
+from dosefinding.core.card import decision_card
 from dosefinding.designs.boin import BOIN
 from dosefinding.designs.boin12 import BOIN12
-from dosefinding.designs.card import decision_card
-from dosefinding.designs.catalogue import load_design, save_design
 from dosefinding.designs.crm import CRM, ToxicityLimit
 from dosefinding.designs.delayed_uboin import DelayedUBOIN
 from dosefinding.designs.efftox import EffTox
@@ -15,7 +14,6 @@ from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.designs.ordinal_base import ElicitedLevels, PriorMeans
 from dosefinding.designs.ordinal_utility import OrdinalUtility
 from dosefinding.designs.partial_orders import POCRM, WagesConaway
-from dosefinding.designs.record import check_record, save_record
 from dosefinding.designs.shotgun import ConventionalBasket, Shotgun
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.designs.three_plus_three import ThreePlusThree
@@ -36,6 +34,8 @@ from dosefinding.priors.subgroup_crm import ElicitedPair
 from dosefinding.rules.contour import Contour
 from dosefinding.rules.simon import simon_design
 from dosefinding.rules.utility import collapsed_utilities
+from dosefinding.saved.catalogue import load_design, save_design
+from dosefinding.saved.record import check_record, save_record
 from dosefinding.simulation.comparison import Comparison, compare
 from dosefinding.simulation.discovery import calibrate_cutoff, discovery_rates
 from dosefinding.simulation.exact import exact

@@ -9,7 +9,18 @@ from types import ModuleType
 from typing import Any
 
 # Both sides lack their leading "dosefinding.". A module that was split lists its parts.
-MOVED: dict[str, str] = {}
+MOVED: dict[str, str] = {
+    "designs.base": "core.base",
+    "designs.card": "core.card",
+    "designs.catalogue": "saved.catalogue",
+    "designs.combination": "core.combination",
+    "designs.conduct": "core.conduct",
+    "designs.decision_tables": "core.decision_tables",
+    "designs.prior_worth": "core.prior_worth",
+    "designs.record": "saved.record",
+    "designs.sampled": "core.sampled",
+    "designs.subgroups": "core.subgroups",
+}
 
 
 def _homes(name: str) -> list[str]:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design, PatientData
+from dosefinding.core.base import Design, PatientData
+from dosefinding.core.sampled import TOLERANCE
 from dosefinding.designs.lo_efftox import LOEffTox
-from dosefinding.designs.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number

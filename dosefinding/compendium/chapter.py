@@ -10,10 +10,10 @@ from IPython.display import Markdown, display
 from dosefinding.compendium.copies import UNATTENDED
 from dosefinding.compendium.ledger import published, reproduce
 from dosefinding.compendium.studies import BUILDING, study, study_all
-from dosefinding.designs.base import Design
-from dosefinding.designs.catalogue import design_from, load_design
+from dosefinding.core.base import Design
 from dosefinding.display import use_house_style
 from dosefinding.files.scenarios import load_scenarios, scenarios_from
+from dosefinding.saved.catalogue import design_from, load_design
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.scenario import Scenario
 

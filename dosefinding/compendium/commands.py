@@ -7,10 +7,10 @@ from typing import Any
 
 from dosefinding.compendium.copies import new_copy, open_lab
 from dosefinding.compendium.notebooks import run_chapter, write_report
-from dosefinding.designs.base import Design
-from dosefinding.designs.catalogue import load_design
+from dosefinding.core.base import Design
 from dosefinding.files.scenarios import load_scenarios
 from dosefinding.files.text import check_output
+from dosefinding.saved.catalogue import load_design
 from dosefinding.simulation.comparison import compare
 from dosefinding.simulation.export import ENDINGS, export_results
 from dosefinding.simulation.sample_size import smallest_sample_size

@@ -7,7 +7,7 @@ from pathlib import Path
 from joblib import cpu_count
 
 from dosefinding.compendium.copies import working_copy
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.files.documents import DATA
 from dosefinding.simulation.comparison import Comparison
 from dosefinding.simulation.result import Result

@@ -6,13 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from dosefinding.designs.base import Design
-from dosefinding.designs.card import decision_card
-from dosefinding.designs.catalogue import load_design
-from dosefinding.designs.record import check_record, save_record
+from dosefinding.core.base import Design
+from dosefinding.core.card import decision_card
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.files.text import check_output, write_file
+from dosefinding.saved.catalogue import load_design
+from dosefinding.saved.record import check_record, save_record
 from dosefinding.simulation.pathways import MOST_COHORTS, look_ahead, pathways
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.errors import InputError, whole_number

@@ -1,1 +1,5 @@
-"""The designs: each a model plus rules, in a file short enough to read beside its paper."""
+"""The designs, by the parts of the book. Each is a model plus rules, short enough to read beside its paper."""
+
+from dosefinding.moved import old_attributes
+
+__getattr__ = old_attributes(__name__)

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from dosefinding.designs.base import Design, observed_rate
-from dosefinding.designs.decision_tables import interval_table
+from dosefinding.core.base import Design, observed_rate
+from dosefinding.core.decision_tables import interval_table
 from dosefinding.rules.choice import highest
 from dosefinding.rules.goal import Goal
 from dosefinding.rules.intervals import Boundaries, prob_rate_exceeds, rate_exceeds

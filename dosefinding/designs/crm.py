@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.inference.grid import Evidence, share_above, weighted_quantiles
 from dosefinding.models.crm import CRMModel, CurveGrid

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.models.efftox import EffToxModel, EffToxPrior
 from dosefinding.priors.efftox import Elicited, solve_prior, summarise_prior
 from dosefinding.rules.choice import best, dose_column

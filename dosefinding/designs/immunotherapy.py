@@ -13,8 +13,8 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import ndtr
 
-from dosefinding.designs.base import Design, Particles, Size
-from dosefinding.designs.sampled import TOLERANCE, Sampler
+from dosefinding.core.base import Design, Particles, Size
+from dosefinding.core.sampled import TOLERANCE, Sampler
 from dosefinding.rules.choice import best, dose_column, highest
 from dosefinding.rules.close_calls import near_cutoff, near_tie
 from dosefinding.rules.goal import Goal

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from dosefinding.designs.base import Particles, Size
-from dosefinding.designs.sampled import TOLERANCE, Sampler
-from dosefinding.designs.subgroups import WithSubgroups
+from dosefinding.core.base import Particles, Size
+from dosefinding.core.sampled import TOLERANCE, Sampler
+from dosefinding.core.subgroups import WithSubgroups
 from dosefinding.models.efftox import NamedNormals
 from dosefinding.models.subgroup_crm import Spread
 from dosefinding.rules.choice import best, dose_column, highest

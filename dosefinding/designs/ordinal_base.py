@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from dosefinding.designs.base import Design, Particles
-from dosefinding.designs.sampled import TOLERANCE, Sampler
+from dosefinding.core.base import Design, Particles
+from dosefinding.core.sampled import TOLERANCE, Sampler
 from dosefinding.rules.close_calls import near_cutoff
 from dosefinding.rules.goal import Goal
 from dosefinding.rules.utility import Utilities, mean_utility

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from dosefinding.designs.base import Size
+from dosefinding.core.base import Size
+from dosefinding.core.subgroups import WithSubgroups
 from dosefinding.designs.crm import ToxicityLimit
-from dosefinding.designs.subgroups import WithSubgroups
 from dosefinding.models.subgroup_crm import LogisticPrior, Spread, SubgroupModel
 from dosefinding.priors.subgroup_crm import ElicitedPair, calibrate, prior_moments
 from dosefinding.rules.choice import closest

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from dosefinding.designs.base import UNLIMITED, Design, Size, observed_rate
+from dosefinding.core.base import UNLIMITED, Design, Size, observed_rate
 from dosefinding.rules.choice import dose_column, highest
 from dosefinding.rules.goal import Goal
 from dosefinding.rules.limits import below_first

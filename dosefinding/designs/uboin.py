@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from dosefinding.designs.base import Size
+from dosefinding.core.base import Size
+from dosefinding.core.decision_tables import interval_table, outcome_rows
 from dosefinding.designs.boin import interval_rules, interval_steps
-from dosefinding.designs.decision_tables import interval_table, outcome_rows
 from dosefinding.designs.utility_based import UtilityBased
 from dosefinding.rules.choice import best, highest
 from dosefinding.rules.intervals import Boundaries, rate_exceeds

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dosefinding.designs.base import Design, observed_rate
+from dosefinding.core.base import Design, observed_rate
 from dosefinding.rules.goal import Goal
 from dosefinding.rules.intervals import prob_rate_exceeds, rate_exceeds
 from dosefinding.rules.utility import Utilities, mean_utility

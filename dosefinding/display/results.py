@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.display.style import (
     EFFICACY,
     GREY,

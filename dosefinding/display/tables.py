@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.simulation.comparison import Comparison
 from dosefinding.simulation.result import Result, mean_over_trials
 from dosefinding.trial.markup import Table

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.simulation.latent import LatentPatients, Queue, Trait, Truth, event_times, immune_responses
 from dosefinding.simulation.records import Records
 from dosefinding.trial.arrays import NO_DOSE, WAIT, Array

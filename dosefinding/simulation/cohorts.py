@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.simulation.latent import LatentPatients, Trait, Truth
 from dosefinding.simulation.records import Records
 from dosefinding.trial.arrays import Array

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.simulation.result import Estimate, Result, mean_over_trials
 from dosefinding.simulation.simulate import check_study, simulate
 from dosefinding.trial.arrays import Array

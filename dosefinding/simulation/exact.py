@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.simulation.branching import branch, count_outcomes, outcome_chances
 from dosefinding.simulation.cohorts import conclude

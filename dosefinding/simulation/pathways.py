@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design, PatientData
+from dosefinding.core.base import Design, PatientData
 from dosefinding.files.patients import read_patients
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.simulation.branching import branch, cohort_outcomes, count_outcomes, outcome_chances

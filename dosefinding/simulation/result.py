@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.rules.choice import dose_column
 from dosefinding.rules.goal import Goal
 from dosefinding.simulation.records import Records

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from dosefinding.designs.base import UNLIMITED, Design
+from dosefinding.core.base import UNLIMITED, Design
 from dosefinding.simulation.result import Estimate
 from dosefinding.simulation.simulate import check_study, simulate
 from dosefinding.trial.errors import InputError, whole_number

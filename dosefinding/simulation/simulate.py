@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.simulation.calendar import Calendar
 from dosefinding.simulation.cohorts import run_cohorts
 from dosefinding.simulation.latent import LatentPatients

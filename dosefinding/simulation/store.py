@@ -19,8 +19,8 @@ from typing import Any
 
 import numpy as np
 
-from dosefinding.designs.base import Design
-from dosefinding.designs.catalogue import KINDS
+from dosefinding.core.base import Design
+from dosefinding.saved.catalogue import KINDS
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
 from dosefinding.trial.arrays import Array

@@ -18,7 +18,7 @@ from dosefinding import (
     smallest_sample_size,
 )
 from dosefinding.cli import main
-from dosefinding.designs.prior_worth import prior_worth
+from dosefinding.core.prior_worth import prior_worth
 
 NAME = '=HYPERLINK("x") <script>$a$ {b} *c*\x07'
 

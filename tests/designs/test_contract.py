@@ -18,9 +18,9 @@ from dosefinding import (
     simulate,
     simulate_trial,
 )
-from dosefinding.designs import sampled
-from dosefinding.designs.catalogue import KINDS
+from dosefinding.core import sampled
 from dosefinding.display import plot_advice, protocol_report
+from dosefinding.saved.catalogue import KINDS
 from dosefinding.trial.patients import Patient, Patients
 from tests.examples import DESIGNS, groups_of, histories, same_trials, scenario_for, small
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dosefinding.designs.sampled import Sampler
+from dosefinding.core.sampled import Sampler
 from dosefinding.inference.lanes import fill_normal, fill_uniform, new_lanes
 from dosefinding.inference.particle_model import Block, ParticleModel, Prior
 from dosefinding.inference.smc import Cloud, Effort, precise_mean

@@ -8,11 +8,11 @@ import pandas as pd
 from dosefinding.compendium.published import published
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_selection
-from dosefinding.designs.catalogue import load_as, load_design
 from dosefinding.designs.efftox import EffTox
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.priors.efftox import Elicited
 from dosefinding.rules.intervals import beta_interval
+from dosefinding.saved.catalogue import load_as, load_design
 from dosefinding.simulation.exact import exact
 from dosefinding.trial.arrays import Array
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from dosefinding.compendium.published import published
 from dosefinding.compendium.verdicts import Recipes
-from dosefinding.designs.catalogue import load_as
 from dosefinding.designs.multipopulation import MultiPopulation
 from dosefinding.files.scenarios import load_scenarios
 from dosefinding.rules.goal import Goal
+from dosefinding.saved.catalogue import load_as
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.scenario import Scenario
 

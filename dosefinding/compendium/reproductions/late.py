@@ -4,8 +4,8 @@ import numpy as np
 
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Recipes, ours_from
-from dosefinding.designs.catalogue import load_design
 from dosefinding.files.scenarios import load_scenario
+from dosefinding.saved.catalogue import load_design
 from dosefinding.simulation.result import Estimate, Result
 from dosefinding.trial.arrays import Array
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
 from dosefinding.designs.boin12 import BOIN12
-from dosefinding.designs.catalogue import load_as
 from dosefinding.designs.uboin import UBOIN
 from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.rules.intervals import Boundaries
+from dosefinding.saved.catalogue import load_as
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.simulate import simulate
 from dosefinding.trial.arrays import Array

@@ -9,11 +9,11 @@ import pandas as pd
 from dosefinding.compendium.published import printed
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from
-from dosefinding.designs.catalogue import load_as
 from dosefinding.designs.subgroup_crm import SubgroupCRM
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.models.subgroup_crm import LogisticPrior
 from dosefinding.priors.subgroup_crm import ElicitedPair
+from dosefinding.saved.catalogue import load_as
 from dosefinding.simulation.result import Result
 
 ELICITED = ElicitedPair(levels=(2, 5), tox=(0.10, 0.50))

@@ -11,10 +11,10 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from dosefinding.compendium.published import published
-from dosefinding.designs.catalogue import load_as
 from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.rules.utility import mean_utility
+from dosefinding.saved.catalogue import load_as
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.copulas import gaussian_joint
 from dosefinding.trial.scenario import Scenario

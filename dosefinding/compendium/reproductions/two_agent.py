@@ -8,14 +8,14 @@ import pandas as pd
 
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
-from dosefinding.designs.base import Design
-from dosefinding.designs.catalogue import load_as, load_design
+from dosefinding.core.base import Design
 from dosefinding.designs.ordinal_utility import OrdinalUtility
 from dosefinding.designs.two_agent import TwoAgent
 from dosefinding.files.documents import DATA
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenarios
 from dosefinding.rules.goal import Goal
+from dosefinding.saved.catalogue import load_as, load_design
 from dosefinding.simulation.result import Result
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials

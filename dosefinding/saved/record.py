@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design, PatientData
-from dosefinding.designs.catalogue import design_from
-from dosefinding.designs.sampled import TOLERANCE
+from dosefinding.core.base import Design, PatientData
+from dosefinding.core.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
 from dosefinding.files.text import read_text, write_file
+from dosefinding.saved.catalogue import design_from
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.patients import Patient, Patients

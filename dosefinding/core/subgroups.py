@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Rule

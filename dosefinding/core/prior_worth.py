@@ -7,7 +7,7 @@ distribution with the same two moments is worth (1 - m') / (m' - m) patients.
 import numpy as np
 import pandas as pd
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.patients import Patient, Patients

@@ -12,7 +12,7 @@ from dosefinding.trial.decisions import Assessment, Decisions
 from dosefinding.trial.patients import Patients
 
 if TYPE_CHECKING:
-    from dosefinding.designs.base import Design
+    from dosefinding.core.base import Design
 
 
 def advise(design: "Design", patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.designs.boin import BOIN
 from dosefinding.designs.boin12 import BOIN12
 from dosefinding.designs.crm import CRM

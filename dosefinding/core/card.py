@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from dosefinding.designs.base import Design
+from dosefinding.core.base import Design
 from dosefinding.files.text import write_file
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Table, html_page

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from dosefinding.designs.conduct import advise
+from dosefinding.core.conduct import advise
 from dosefinding.files.patients import read_patients
 from dosefinding.rules.goal import Goal
 from dosefinding.trial.advice import Advice

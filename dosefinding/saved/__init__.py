@@ -1,0 +1,1 @@
+"""What users save: design files, and records of decisions."""
