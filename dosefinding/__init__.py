@@ -2,25 +2,25 @@
 
 from dosefinding.core.base import Design
 from dosefinding.core.card import decision_card
-from dosefinding.designs.boin import BOIN
-from dosefinding.designs.boin12 import BOIN12
-from dosefinding.designs.crm import CRM, ToxicityLimit
-from dosefinding.designs.delayed_uboin import DelayedUBOIN
-from dosefinding.designs.efftox import EffTox
-from dosefinding.designs.expansion import ThreePlusThreeExpansion
-from dosefinding.designs.immunotherapy import Immunotherapy
-from dosefinding.designs.lo_efftox import LOEffTox
-from dosefinding.designs.multipopulation import MultiPopulation
-from dosefinding.designs.ordinal_base import ElicitedLevels, PriorMeans
-from dosefinding.designs.ordinal_utility import OrdinalUtility
-from dosefinding.designs.partial_orders import POCRM, WagesConaway
-from dosefinding.designs.shotgun import ConventionalBasket, Shotgun
-from dosefinding.designs.subgroup_crm import SubgroupCRM
-from dosefinding.designs.three_plus_three import ThreePlusThree
-from dosefinding.designs.tite_crm import TITECRM
-from dosefinding.designs.two_agent import TwoAgent
-from dosefinding.designs.uboin import UBOIN
-from dosefinding.designs.yuan_yin import YuanYin
+from dosefinding.designs.efficacy_toxicity.efftox import EffTox
+from dosefinding.designs.immunotherapy_baskets.immunotherapy import Immunotherapy
+from dosefinding.designs.immunotherapy_baskets.shotgun import ConventionalBasket, Shotgun
+from dosefinding.designs.late_outcomes.delayed_uboin import DelayedUBOIN
+from dosefinding.designs.late_outcomes.lo_efftox import LOEffTox
+from dosefinding.designs.late_outcomes.tite_crm import TITECRM
+from dosefinding.designs.model_assisted.boin import BOIN
+from dosefinding.designs.model_assisted.boin12 import BOIN12
+from dosefinding.designs.model_assisted.uboin import UBOIN
+from dosefinding.designs.ordinal_two_agents.ordinal_base import ElicitedLevels, PriorMeans
+from dosefinding.designs.ordinal_two_agents.ordinal_utility import OrdinalUtility
+from dosefinding.designs.ordinal_two_agents.partial_orders import POCRM, WagesConaway
+from dosefinding.designs.ordinal_two_agents.two_agent import TwoAgent
+from dosefinding.designs.ordinal_two_agents.yuan_yin import YuanYin
+from dosefinding.designs.subgroups.multipopulation import MultiPopulation
+from dosefinding.designs.subgroups.subgroup_crm import SubgroupCRM
+from dosefinding.designs.toxicity_alone.crm import CRM, ToxicityLimit
+from dosefinding.designs.toxicity_alone.expansion import ThreePlusThreeExpansion
+from dosefinding.designs.toxicity_alone.three_plus_three import ThreePlusThree
 from dosefinding.files.grades import overall_toxicity
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenario, load_scenarios

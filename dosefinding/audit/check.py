@@ -11,7 +11,7 @@ import pandas as pd
 
 from dosefinding.core.base import Design, PatientData
 from dosefinding.core.sampled import TOLERANCE
-from dosefinding.designs.lo_efftox import LOEffTox
+from dosefinding.designs.late_outcomes.lo_efftox import LOEffTox
 from dosefinding.files.patients import read_patients
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number

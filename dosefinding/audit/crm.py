@@ -4,7 +4,7 @@ import numpy as np
 import pymc as pm
 from pytensor.tensor import TensorVariable
 
-from dosefinding.designs.crm import CRM
+from dosefinding.designs.toxicity_alone.crm import CRM
 
 
 def twin(design: CRM, counts: TensorVariable) -> dict[str, TensorVariable]:

@@ -4,7 +4,7 @@ import numpy as np
 import pymc as pm
 from pytensor.tensor import TensorVariable
 
-from dosefinding.designs.efftox import EffTox
+from dosefinding.designs.efficacy_toxicity.efftox import EffTox
 
 
 def twin(design: EffTox, counts: TensorVariable) -> dict[str, TensorVariable]:

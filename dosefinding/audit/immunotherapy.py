@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 from scipy.special import ndtri
 
-from dosefinding.designs.immunotherapy import Immunotherapy
+from dosefinding.designs.immunotherapy_baskets.immunotherapy import Immunotherapy
 from dosefinding.trial.batch import Trials
 
 _EDGES, _WIDTH = np.linspace(0, 9, 91)[:-1], 0.1

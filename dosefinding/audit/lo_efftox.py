@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 
 from dosefinding.audit.efftox import joint_model
-from dosefinding.designs.lo_efftox import LOEffTox
+from dosefinding.designs.late_outcomes.lo_efftox import LOEffTox
 from dosefinding.models.event_times import LEAST_PHI
 from dosefinding.trial.batch import Trials
 

@@ -5,7 +5,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 
-from dosefinding.designs.multipopulation import MultiPopulation
+from dosefinding.designs.subgroups.multipopulation import MultiPopulation
 
 
 def twin(design: MultiPopulation, counts: TensorVariable) -> dict[str, TensorVariable]:

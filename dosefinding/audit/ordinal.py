@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 from scipy.linalg import block_diag
 
-from dosefinding.designs.ordinal_base import OrdinalDesign
+from dosefinding.designs.ordinal_two_agents.ordinal_base import OrdinalDesign
 
 
 def positive_normal(name: str, means: np.ndarray, sd: float) -> TensorVariable:

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 
 from dosefinding.audit.ordinal import joined, positive_normal
-from dosefinding.designs.ordinal_utility import OrdinalUtility
+from dosefinding.designs.ordinal_two_agents.ordinal_utility import OrdinalUtility
 
 
 def twin(design: OrdinalUtility, counts: TensorVariable) -> dict[str, TensorVariable]:

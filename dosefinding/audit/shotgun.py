@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 from scipy import stats
 
-from dosefinding.designs.shotgun import Shotgun
+from dosefinding.designs.immunotherapy_baskets.shotgun import Shotgun
 from dosefinding.models.basket import LARGEST_SD
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError

@@ -4,7 +4,7 @@ import numpy as np
 import pymc as pm
 from pytensor.tensor import TensorVariable
 
-from dosefinding.designs.subgroup_crm import SubgroupCRM
+from dosefinding.designs.subgroups.subgroup_crm import SubgroupCRM
 
 
 def twin(design: SubgroupCRM, counts: TensorVariable) -> dict[str, TensorVariable]:

@@ -5,7 +5,7 @@ import pymc as pm
 from pytensor.tensor import TensorVariable
 
 from dosefinding.audit import crm
-from dosefinding.designs.tite_crm import TITECRM
+from dosefinding.designs.late_outcomes.tite_crm import TITECRM
 from dosefinding.trial.batch import Trials
 
 

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 
 from dosefinding.audit.ordinal import joined, positive_normal
-from dosefinding.designs.two_agent import TwoAgent
+from dosefinding.designs.ordinal_two_agents.two_agent import TwoAgent
 
 
 def twin(design: TwoAgent, counts: TensorVariable) -> dict[str, TensorVariable]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dosefinding.core.base import UNLIMITED, Design
 from dosefinding.core.prior_worth import prior_worth
-from dosefinding.designs.basket import Basket
+from dosefinding.designs.immunotherapy_baskets.basket import Basket
 from dosefinding.display.document import Block, Document, Heading, Picture, Steps
 from dosefinding.display.results import plot_selection
 from dosefinding.display.style import use_house_style

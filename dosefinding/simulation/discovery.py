@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit
 
-from dosefinding.designs.basket import Basket
-from dosefinding.designs.shotgun import Shotgun
+from dosefinding.designs.immunotherapy_baskets.basket import Basket
+from dosefinding.designs.immunotherapy_baskets.shotgun import Shotgun
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.simulate import simulate
 from dosefinding.trial.arrays import Array

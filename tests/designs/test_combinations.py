@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dosefinding import CRM, POCRM, Scenario, WagesConaway, load_design, simulate
-from dosefinding.designs.yuan_yin import _moving_reference
+from dosefinding.designs.ordinal_two_agents.yuan_yin import _moving_reference
 from dosefinding.models.partial_orders import six_orders
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.patients import parse_outcomes

@@ -8,7 +8,7 @@ import pandas as pd
 from dosefinding.compendium.published import published
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_selection
-from dosefinding.designs.efftox import EffTox
+from dosefinding.designs.efficacy_toxicity.efftox import EffTox
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.priors.efftox import Elicited
 from dosefinding.rules.intervals import beta_interval

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dosefinding.compendium.published import published
 from dosefinding.compendium.verdicts import Recipes
-from dosefinding.designs.multipopulation import MultiPopulation
+from dosefinding.designs.subgroups.multipopulation import MultiPopulation
 from dosefinding.files.scenarios import load_scenarios
 from dosefinding.rules.goal import Goal
 from dosefinding.saved.catalogue import load_as

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
-from dosefinding.designs.boin12 import BOIN12
-from dosefinding.designs.uboin import UBOIN
+from dosefinding.designs.model_assisted.boin12 import BOIN12
+from dosefinding.designs.model_assisted.uboin import UBOIN
 from dosefinding.files.scenarios import load_scenario, load_scenarios
 from dosefinding.rules.intervals import Boundaries
 from dosefinding.saved.catalogue import load_as

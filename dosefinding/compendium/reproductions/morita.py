@@ -9,7 +9,7 @@ import pandas as pd
 from dosefinding.compendium.published import printed
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from
-from dosefinding.designs.subgroup_crm import SubgroupCRM
+from dosefinding.designs.subgroups.subgroup_crm import SubgroupCRM
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.models.subgroup_crm import LogisticPrior
 from dosefinding.priors.subgroup_crm import ElicitedPair

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from dosefinding.compendium.published import published
-from dosefinding.designs.two_agent import TwoAgent
+from dosefinding.designs.ordinal_two_agents.two_agent import TwoAgent
 from dosefinding.files.scenarios import load_scenario
 from dosefinding.rules.utility import mean_utility
 from dosefinding.saved.catalogue import load_as

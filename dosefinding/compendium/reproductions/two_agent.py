@@ -9,8 +9,8 @@ import pandas as pd
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
 from dosefinding.core.base import Design
-from dosefinding.designs.ordinal_utility import OrdinalUtility
-from dosefinding.designs.two_agent import TwoAgent
+from dosefinding.designs.ordinal_two_agents.ordinal_utility import OrdinalUtility
+from dosefinding.designs.ordinal_two_agents.two_agent import TwoAgent
 from dosefinding.files.documents import DATA
 from dosefinding.files.patients import read_patients
 from dosefinding.files.scenarios import load_scenarios

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy.special import betainc
 
-from dosefinding.designs.basket import Basket
-from dosefinding.designs.boin import BOIN
-from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.immunotherapy_baskets.basket import Basket
+from dosefinding.designs.model_assisted.boin import BOIN
+from dosefinding.designs.toxicity_alone.three_plus_three import ThreePlusThree
 from dosefinding.models.basket import BasketModel, BasketPrior
 from dosefinding.rules.intervals import rate_exceeds
 from dosefinding.rules.simon import TwoStage, simon_design

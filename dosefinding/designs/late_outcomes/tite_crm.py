@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from dosefinding.designs.crm import CRM
+from dosefinding.designs.toxicity_alone.crm import CRM
 from dosefinding.inference.grid import Evidence
 from dosefinding.models.crm import CurveGrid
 from dosefinding.rules.choice import highest

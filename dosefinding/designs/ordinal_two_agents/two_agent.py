@@ -13,7 +13,7 @@ from pydantic import Field
 
 from dosefinding.core.base import Size
 from dosefinding.core.combination import Amounts, Combination
-from dosefinding.designs.ordinal_base import UTILITY_TOLERANCE, OrdinalDesign
+from dosefinding.designs.ordinal_two_agents.ordinal_base import UTILITY_TOLERANCE, OrdinalDesign
 from dosefinding.rules.choice import best, best_few, dose_column
 from dosefinding.rules.close_calls import near_tie
 from dosefinding.trial.arrays import NO_DOSE, Array

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import numpy as np
 
 from dosefinding.core.sampled import TOLERANCE
-from dosefinding.designs.ordinal_base import UTILITY_TOLERANCE, OrdinalDesign
+from dosefinding.designs.ordinal_two_agents.ordinal_base import UTILITY_TOLERANCE, OrdinalDesign
 from dosefinding.rules.choice import best, dose_column, highest
 from dosefinding.rules.close_calls import near_cutoff, near_tie
 from dosefinding.rules.limits import next_untried, no_skipping_up

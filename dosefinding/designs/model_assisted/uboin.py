@@ -15,8 +15,8 @@ from pydantic import model_validator
 
 from dosefinding.core.base import Size
 from dosefinding.core.decision_tables import interval_table, outcome_rows
-from dosefinding.designs.boin import interval_rules, interval_steps
-from dosefinding.designs.utility_based import UtilityBased
+from dosefinding.designs.model_assisted.boin import interval_rules, interval_steps
+from dosefinding.designs.model_assisted.utility_based import UtilityBased
 from dosefinding.rules.choice import best, highest
 from dosefinding.rules.intervals import Boundaries, rate_exceeds
 from dosefinding.rules.limits import below_first

@@ -15,7 +15,7 @@ from pydantic import Field, model_validator
 
 from dosefinding.core.base import Size
 from dosefinding.core.subgroups import WithSubgroups
-from dosefinding.designs.crm import ToxicityLimit
+from dosefinding.designs.toxicity_alone.crm import ToxicityLimit
 from dosefinding.models.subgroup_crm import LogisticPrior, Spread, SubgroupModel
 from dosefinding.priors.subgroup_crm import ElicitedPair, calibrate, prior_moments
 from dosefinding.rules.choice import closest

@@ -12,7 +12,7 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from dosefinding.designs.uboin import UBOIN
+from dosefinding.designs.model_assisted.uboin import UBOIN
 from dosefinding.models.imputation import imputed_responses
 from dosefinding.rules.intervals import prob_rate_exceeds
 from dosefinding.trial.arrays import WAIT, Array

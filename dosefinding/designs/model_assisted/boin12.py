@@ -14,7 +14,7 @@ from pydantic import model_validator
 
 from dosefinding.core.base import Size
 from dosefinding.core.decision_tables import interval_table, outcome_rows
-from dosefinding.designs.utility_based import UtilityBased
+from dosefinding.designs.model_assisted.utility_based import UtilityBased
 from dosefinding.models.quasi_binomial import prob_utility_exceeds
 from dosefinding.rules.choice import best, dose_column, highest, lowest, tied_for_best
 from dosefinding.rules.intervals import Boundaries

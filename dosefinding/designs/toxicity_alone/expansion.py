@@ -13,7 +13,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from dosefinding.core.base import UNLIMITED, Design, Size, observed_rate
-from dosefinding.designs.three_plus_three import ThreePlusThree
+from dosefinding.designs.toxicity_alone.three_plus_three import ThreePlusThree
 from dosefinding.rules.choice import dose_column, highest
 from dosefinding.rules.goal import Goal
 from dosefinding.rules.simon import TwoStage, simon_design

@@ -13,7 +13,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from dosefinding.designs.efftox import EffTox
+from dosefinding.designs.efficacy_toxicity.efftox import EffTox
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.models.efftox import REAL_POINTS, REAL_REPLICATES
 from dosefinding.models.event_times import EventTimes

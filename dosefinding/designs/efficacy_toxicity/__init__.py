@@ -1,0 +1,1 @@
+"""Model-based designs that trade efficacy against toxicity."""

@@ -1,0 +1,1 @@
+"""Designs for an immune response, and for baskets of indications."""

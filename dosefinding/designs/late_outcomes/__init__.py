@@ -1,0 +1,1 @@
+"""Designs that decide while outcomes are pending."""

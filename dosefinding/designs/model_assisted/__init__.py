@@ -1,0 +1,1 @@
+"""Designs whose decisions can be tabulated before the trial starts."""

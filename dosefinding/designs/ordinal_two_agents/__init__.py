@@ -1,0 +1,1 @@
+"""Designs for ordinal outcomes, and for two agents."""

@@ -1,0 +1,1 @@
+"""Designs that find the dose from toxicity alone."""
