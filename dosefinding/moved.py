@@ -10,7 +10,7 @@ from typing import Any
 
 # Both sides lack their leading "dosefinding.". A module that was split lists its parts.
 MOVED: dict[str, str] = {
-    "designs.base": "core.base",
+    "designs.base": "core.decider core.base",
     "designs.basket": "designs.immunotherapy_baskets.basket",
     "designs.boin": "designs.model_assisted.boin",
     "designs.boin12": "designs.model_assisted.boin12",

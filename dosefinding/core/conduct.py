@@ -1,21 +1,17 @@
 """Turn a design's decision for a batch of one into advice that a trial's team can read."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from dosefinding.core.decider import Decider
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.arrays import NO_DOSE, WAIT, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions
 from dosefinding.trial.patients import Patients
 
-if TYPE_CHECKING:
-    from dosefinding.core.base import Design
 
-
-def advise(design: "Design", patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
+def advise(design: Decider, patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
     """The next dose or, if ``final``, the selection, for one subgroup if the design has them."""
     layout = design.layout
     view = _View(design, Trials.of(patients), layout.group_position(group))
@@ -72,7 +68,7 @@ def advise(design: "Design", patients: Patients, group: str | int | None, seed: 
 class _View:
     """One subgroup of one trial, out of the arrays of a batch."""
 
-    def __init__(self, design: "Design", trial: Trials, group: tuple[int, ...]) -> None:
+    def __init__(self, design: Decider, trial: Trials, group: tuple[int, ...]) -> None:
         self.design, self.trial, self.group = design, trial, group
         self.seen = trial.binary(design.layout)
 
@@ -115,7 +111,7 @@ class _View:
         return self.design.cautions(self.trial, own, dose, final)
 
 
-def _unfinished_cohort(design: "Design", patients: Patients) -> list[str]:
+def _unfinished_cohort(design: Decider, patients: Patients) -> list[str]:
     size = design.decides_after
     extra = len(patients) % size
     if not extra:

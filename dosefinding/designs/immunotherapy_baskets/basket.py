@@ -7,7 +7,8 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from dosefinding.core.base import UNLIMITED, Design, Size, observed_rate
+from dosefinding.core.base import UNLIMITED, Design, observed_rate
+from dosefinding.core.decider import Size
 from dosefinding.core.subgroups import WithSubgroups
 from dosefinding.rules.choice import dose_column
 from dosefinding.rules.goal import Goal
