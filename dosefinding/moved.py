@@ -41,6 +41,9 @@ MOVED: dict[str, str] = {
     "designs.uboin": "designs.model_assisted.uboin",
     "designs.utility_based": "designs.model_assisted.utility_based",
     "designs.yuan_yin": "designs.ordinal_two_agents.yuan_yin",
+    "display.document": "display.documents.blocks display.documents.document",
+    "display.protocol": "display.documents.protocol",
+    "display.word": "display.documents.word",
 }
 
 

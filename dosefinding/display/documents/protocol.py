@@ -9,7 +9,8 @@ import pandas as pd
 from dosefinding.core.base import UNLIMITED, Design
 from dosefinding.core.prior_worth import prior_worth
 from dosefinding.designs.immunotherapy_baskets.basket import Basket
-from dosefinding.display.document import Block, Document, Heading, Picture, Steps
+from dosefinding.display.documents.blocks import Block, Heading, Picture, Steps
+from dosefinding.display.documents.document import Document
 from dosefinding.display.results import plot_selection
 from dosefinding.display.style import use_house_style
 from dosefinding.simulation.comparison import Comparison, compare

@@ -1,46 +1,18 @@
 """A document that shows in Jupyter, and saves as one HTML file or as Word. All its text is plain text."""
 
 import base64
-import io
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from typing import NamedTuple
 
-from matplotlib.figure import Figure
-
+from dosefinding.display.documents.blocks import Block, Heading, Outline, Picture, Steps
 from dosefinding.files.text import check_output, write_file
-from dosefinding.trial.markup import Preformatted, Shown, html_page
-
-
-class Heading(NamedTuple):
-    text: str
-
-
-class Steps(NamedTuple):
-    items: list[str]
-
-
-class Picture(NamedTuple):
-    png: bytes
-    caption: str
-
-    @classmethod
-    def of(cls, figure: Figure, caption: str) -> "Picture":
-        content = io.BytesIO()
-        figure.savefig(content, format="png", dpi=130)
-        return cls(content.getvalue(), caption)
-
-
-Block = str | Heading | Steps | Picture | Preformatted | Shown
+from dosefinding.trial.markup import html_page
 
 
 @dataclass(frozen=True, repr=False)
-class Document:
+class Document(Outline):
     """Paragraphs, headings, numbered steps, tables and pictures, in order."""
-
-    blocks: list[Block]
-    title: str = ""
 
     def __add__(self, other: "Document") -> "Document":
         return Document(self.blocks + other.blocks, self.title)
@@ -64,7 +36,7 @@ class Document:
 
     def save(self, path: str | Path) -> None:
         """Write an ``.html`` file that needs no other, or a ``.docx``."""
-        from dosefinding.display.word import as_word
+        from dosefinding.display.documents.word import as_word
 
         html = check_output(path, (".html", ".docx")).suffix.lower() == ".html"
         write_file(path, html_page(self.title, self._repr_html_()).encode() if html else as_word(self))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from docx.shared import Inches, Pt
 
-from dosefinding.display.document import Document, Heading, Picture, Steps
+from dosefinding.display.documents.blocks import Heading, Outline, Picture, Steps
 from dosefinding.trial.markup import Preformatted, Shown, printable
 
 _MOST_COLUMNS = 13  # a wider table goes on in further ones
 
 
-def as_word(document: Document) -> bytes:
+def as_word(document: Outline) -> bytes:
     """The content of a ``.docx`` file."""
     word, content = docx.Document(), io.BytesIO()
     word.sections[0].left_margin = word.sections[0].right_margin = Inches(1)
