@@ -10,6 +10,10 @@ from typing import Any
 
 # Both sides lack their leading "dosefinding.". A module that was split lists its parts.
 MOVED: dict[str, str] = {
+    "compendium.commands": (
+        "commands.book commands.run commands.new commands.lab commands.simulate commands.size commands.report"
+    ),
+    "compendium.trial_commands": "commands.next commands.check commands.pathways commands.card",
     "designs.base": "core.decider core.base",
     "designs.basket": "designs.immunotherapy_baskets.basket",
     "designs.boin": "designs.model_assisted.boin",

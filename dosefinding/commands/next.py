@@ -1,57 +1,39 @@
-"""The commands that run a real trial, given their parsed arguments."""
+"""``dosefinding next``"""
 
 import io
 import json
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from dosefinding.commands.trial_options import add_trial, read_trial, reading
 from dosefinding.core.base import Design
-from dosefinding.core.card import decision_card
-from dosefinding.files.patients import read_patients
-from dosefinding.files.scenarios import load_scenario
 from dosefinding.files.text import check_output, write_file
-from dosefinding.saved.catalogue import load_design
-from dosefinding.saved.record import check_record, save_record
-from dosefinding.simulation.pathways import MOST_COHORTS, look_ahead, pathways
+from dosefinding.saved.record import save_record
+from dosefinding.simulation.pathways import MOST_COHORTS, look_ahead
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.errors import InputError, whole_number
-from dosefinding.trial.patients import Patients, parse_outcomes
+from dosefinding.trial.patients import Patients
+
+HELP = "advise on the next dose of a real trial"
 
 
-def _reading(arguments: Namespace) -> dict[str, Any]:
-    options = {
-        key: getattr(arguments, key) for key in ("responses", "from_grade", "as_of", "date_order", "sheet")
-    }
-    return {
-        key: value
-        for key, value in (options | {"columns": dict(arguments.column)}).items()
-        if value not in (None, (), {})
-    }
-
-
-def _trial(arguments: Namespace) -> tuple[Design, Patients]:
-    design = load_design(arguments.design)
-    data = arguments.file or parse_outcomes(arguments.outcomes or "", design.layout)
-    return design, read_patients(data, design.layout, **_reading(arguments))
-
-
-def show_pathways(arguments: Namespace) -> None:
-    design, patients = _trial(arguments)
-    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
-    paths = pathways(design, patients, arguments.cohorts, scenario, group=arguments.group)
-    print(paths if arguments.table else paths.tree())
-
-
-def card(arguments: Namespace) -> None:
-    content = decision_card(load_design(arguments.design), arguments.up_to)
-    if arguments.output:
-        content.save(check_output(arguments.output, (".html", ".htm")))
-    print(f"Wrote {arguments.output}" if arguments.output else content)
+def add_options(parser: ArgumentParser) -> None:
+    add_trial(parser)
+    parser.add_argument("--final", action="store_true", help="give the final selection instead")
+    parser.add_argument("--seed", type=int, default=0, help="settles a randomised choice")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--ahead", type=int, default=1, metavar="N", help="cohorts of pathways (default 1; 0 for none)"
+    )
+    parser.add_argument("--figure", type=Path, metavar="FILE", help="draw the posterior, as PNG, SVG or PDF")
+    parser.add_argument("--audit", action="store_true", help="refit the model in PyMC, and compare")
+    parser.add_argument("--record", type=Path, metavar="FILE", help="save the decision to a new JSON file")
+    parser.set_defaults(action=next_dose)
 
 
 def next_dose(arguments: Namespace) -> int:
-    (design, patients), group = _trial(arguments), arguments.group
+    (design, patients), group = read_trial(arguments), arguments.group
     ahead = whole_number("--ahead", arguments.ahead, 0, MOST_COHORTS)
     if arguments.figure:
         check_output(arguments.figure, (".png", ".svg", ".pdf"))
@@ -83,7 +65,7 @@ def next_dose(arguments: Namespace) -> int:
             group=group,
             seed=arguments.seed,
             final=arguments.final,
-            **_reading(arguments),
+            **reading(arguments),
         )
         show(f"Wrote {arguments.record}")
     if arguments.audit:
@@ -117,14 +99,3 @@ def _audit(design: Design, patients: Patients) -> tuple[str, dict[str, Any]]:
         return f"No audit: {error}.", {"agrees": None, "reason": str(error)}
     figures = {key: getattr(result, key) for key in ("largest_difference", "r_hat", "divergences", "draws")}
     return repr(result), {"agrees": result.agrees()} | figures
-
-
-def check(arguments: Namespace) -> int:
-    problems = check_record(arguments.record, arguments.file)
-    print(
-        "\n".join(problems)
-        or "The record is intact, and its decision is reproduced"
-        + " from these patients" * bool(arguments.file)
-        + "."
-    )
-    return int(bool(problems))

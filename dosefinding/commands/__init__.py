@@ -1,0 +1,1 @@
+"""The commands of the ``dosefinding`` program: a file each, with its options."""

@@ -1,0 +1,48 @@
+"""``dosefinding simulate``"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from dosefinding.commands.study_options import add_rivals, add_study, read_study
+from dosefinding.files.text import check_output
+from dosefinding.simulation.comparison import compare
+from dosefinding.simulation.export import ENDINGS, export_results
+from dosefinding.trial.errors import InputError
+
+HELP = "simulate a design's operating characteristics"
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_study(parser)
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="also write CSV or Excel")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_rivals(parser)
+    parser.set_defaults(action=simulate_scenarios)
+
+
+def simulate_scenarios(arguments: Namespace) -> None:
+    (designs, scenarios, options), comparisons = read_study(arguments), []
+    if (
+        arguments.output
+        and check_output(arguments.output, ENDINGS).resolve() == Path(arguments.scenarios).resolve()
+    ):
+        raise InputError(f"'{arguments.output}' holds the scenarios; write the results to another file")
+    for scenario in scenarios:
+        comparisons.append(compare(designs, scenario, **options))
+        if not arguments.json:
+            print(
+                *comparisons[-1].results.values(),
+                *comparisons[-1:] * (len(designs) > 1),
+                sep="\n\n",
+                end="\n\n",
+                flush=True,
+            )
+    if arguments.json:
+        print(
+            json.dumps(
+                [result.to_dict() for item in comparisons for result in item.results.values()], indent=2
+            )
+        )
+    if arguments.output:
+        export_results(comparisons, arguments.output)
