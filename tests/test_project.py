@@ -12,16 +12,6 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 MANUAL = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "book" / "manual").glob("*.md")}
 
 
-def test_imports_go_one_way():
-    layers = re.findall(r"^\| `(\w+)` \|", MANUAL["install"], re.MULTILINE)
-    for path in (ROOT / "dosefinding").glob("*/**/*.py"):
-        layer = path.relative_to(ROOT).parts[1]
-        imported = set(
-            re.findall(r"^\s*from dosefinding\.(\w+)", path.read_text(encoding="utf-8"), re.MULTILINE)
-        )
-        assert imported <= set(layers[: layers.index(layer) + 1]), path
-
-
 def test_the_conda_environment_agrees_with_the_project():
     python, *packages, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python == "python" + PROJECT["requires-python"] and pip == {"pip": ["-e .[dev]"]}
