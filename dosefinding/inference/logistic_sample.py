@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dosefinding.inference.compiled import kernel
+from dosefinding.inference.compiled import kernel, part, spliced
 from dosefinding.inference.vector_math import exp, f32, log
 from dosefinding.trial.arrays import Array
 
@@ -47,19 +47,20 @@ def logistic_points(uniform: Array) -> Points:
 @kernel
 def cholesky(matrix: Array) -> Array:
     """The lower factor of a matrix that should be positive definite."""
-    factor = np.zeros_like(matrix)
+    factor = np.empty(matrix.shape)
     for row in range(len(matrix)):
         for column in range(row + 1):
             rest = matrix[row, column]
             for k in range(column):
                 rest -= factor[row, k] * factor[column, k]
+            factor[column, row] = 0.0
             factor[row, column] = (
                 np.sqrt(max(rest, 1e-18)) if row == column else rest / factor[column, column]
             )
     return factor
 
 
-@kernel
+@spliced
 def _invert(matrix: Array) -> None:
     """Invert a positive definite matrix in place, by Gauss-Jordan elimination."""
     size = len(matrix)
@@ -76,12 +77,14 @@ def _invert(matrix: Array) -> None:
                     matrix[row, column] -= scale * matrix[pivot, column]
 
 
-@kernel
+@part
 def _laplace(model: Regression, n: Array, events: Array) -> tuple[Array, Array]:
     """The posterior mode and the inverse curvature there, by damped Newton steps."""
     doses, size = model.covariates.shape
-    mode, gradient, step = np.zeros(size), np.empty(size), np.empty(size)
+    mode, gradient, step = np.empty(size), np.empty(size), np.empty(size)
     covariance = np.empty((size, size))
+    for a in range(size):
+        mode[a] = 0.0
     for _ in range(200):
         for a in range(size):
             gradient[a] = (model.mean[a] - mode[a]) / model.sd[a] ** 2
@@ -128,15 +131,21 @@ def normalise(log_weight: Array) -> None:
         log_weight[i] /= total
 
 
-@kernel
+@spliced
 def _draw(
-    model: Regression, n: Array, events: Array, centre: Array, covariance: Array, points: Points, count: int
-) -> tuple[Array, Array, Array]:
-    """Coefficients [coefficient, point], probabilities [dose, point] and weights from one proposal."""
-    doses, size = model.covariates.shape
+    model: Regression,
+    n: Array,
+    events: Array,
+    centre: Array,
+    covariance: Array,
+    points: Points,
+    p: Array,
+    weight: Array,
+) -> Array:
+    """Coefficients [coefficient, point] from one proposal. Their probabilities and weights are filled in."""
+    (doses, size), count = model.covariates.shape, len(weight)
     factor = cholesky(covariance)
-    theta, p = np.empty((size, count), f32), np.empty((doses, count), f32)
-    first, weight = np.empty(count, f32), np.empty(count, f32)
+    theta, first = np.empty((size, count), f32), np.empty(count, f32)
 
     # The first coordinate is drawn above the floor, by inverting its distribution function there.
     cut = f32(1 / (1 + np.exp(min((centre[0] - model.floor) / (factor[0, 0] * _SPREAD), 50.0))))
@@ -176,16 +185,20 @@ def _draw(
             for i in range(count):
                 row[i] = f32(1) / (f32(1) + exp(-row[i]))
     normalise(weight)
-    return theta, p, weight
+    return theta
 
 
-@kernel
-def sample_posterior(model: Regression, n: Array, events: Array, points: Points) -> tuple[Array, Array]:
-    """Probabilities [dose, point] and their weights, given the patients and events at each dose."""
+@spliced
+def sample_posterior(
+    model: Regression, n: Array, events: Array, points: Points, p: Array, weight: Array
+) -> None:
+    """Fill in probabilities [dose, point] and their weights, given the patients and events at each dose."""
     count = points.uniform.shape[1]
     centre, covariance = _laplace(model, n, events)
-    for pilot in (count // 8, count // 4):
-        theta, _, weight = _draw(model, n, events, centre, covariance, points, pilot)
+    for pilot in (count // 8, count // 4, count):
+        theta = _draw(model, n, events, centre, covariance, points, p, weight[:pilot])
+        if pilot == count:
+            break
         for a in range(len(centre)):
             mean = f32(0)
             for i in range(pilot):
@@ -199,5 +212,3 @@ def sample_posterior(model: Regression, n: Array, events: Array, points: Points)
                     moment += weight[i] * theta[a, i] * theta[b, i]
                 # A trace of the last proposal keeps the next from collapsing.
                 covariance[a, b] = covariance[b, a] = 0.95 * moment + 0.05 * covariance[a, b]
-    _, p, weight = _draw(model, n, events, centre, covariance, points, count)
-    return p, weight

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dosefinding.inference.compiled import kernel
+from dosefinding.inference.compiled import kernel, part
 from dosefinding.inference.lanes import fill_normal, fill_uniform
 from dosefinding.inference.logistic_sample import cholesky
 from dosefinding.inference.vector_math import exp, f32, log
@@ -11,7 +11,7 @@ from dosefinding.trial.arrays import Array
 _WIDER = 1.1  # than the cloud, so that a proposal does not lose its tails
 
 
-@kernel
+@part
 def _reweighted(weight: Array, increment: Array, fraction: float, out: Array) -> float:
     """Write the new weights, and return their effective sample size as a share of the particles."""
     largest = increment[0]

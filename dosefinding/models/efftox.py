@@ -80,8 +80,8 @@ class EffToxModel:
 
         example, group = distinct_columns(counts)
         tables = np.ascontiguousarray(np.moveaxis(counts[..., example], -1, 0), np.int16)
-        summaries = summarise(tables, *self._priors, limits, quasi_random(points, replicate))
-        return np.moveaxis(summaries, 0, -1).take(group, axis=-1)
+        summaries = summarise(tables, None, *self._priors, limits, quasi_random(points, replicate))
+        return np.moveaxis(summaries.clip(0, 1), 0, -1).take(group, axis=-1)
 
     def summarise_pending(
         self,
@@ -98,7 +98,7 @@ class EffToxModel:
 
         ``survival[patient, tox, eff, draw]`` is the chance of what has been seen, given the final outcomes.
         """
-        from dosefinding.models.efftox_kernel import Pending, quasi_random, summarise_one
+        from dosefinding.models.efftox_kernel import Pending, quasi_random, summarise
 
         factors = np.tile(survival.astype(np.float32).clip(1e-12), points // survival.shape[-1])
         unseen = survival.mean(axis=-1) + 1e-12
@@ -112,16 +112,11 @@ class EffToxModel:
         pending = Pending(
             doses.astype(np.int16), known.astype(np.int16, order="C"), np.ascontiguousarray(factors), credit
         )
-        return summarise_one(
-            complete.astype(np.int16, order="C"),
-            pending,
-            *self._priors,
-            limits,
-            quasi_random(points, replicate),
-        )
+        table = complete[None].astype(np.int16, order="C")
+        return summarise(table, pending, *self._priors, limits, quasi_random(points, replicate))[0].clip(0, 1)
 
     @cached_property
-    def _priors(self) -> tuple["Regression", "Regression", tuple[float, float]]:
+    def _priors(self) -> tuple[tuple["Regression", "Regression"], tuple[float, float]]:
         from dosefinding.inference.logistic_sample import Regression
 
         x, prior = dose_codes(self.doses), self.prior
@@ -130,13 +125,13 @@ class EffToxModel:
             mean, sd = np.array([(normal.mean, normal.sd) for normal in normals]).T.copy()
             return Regression(x[:, None] ** np.array(powers), mean, sd, floor)
 
-        return (
+        margins = (
             regression(
                 [1, 0], [prior.tox_slope, prior.tox_intercept], 0.0 if self.positive_slope else -np.inf
             ),
             regression([1, 0, 2], [prior.eff_slope, prior.eff_intercept, prior.eff_quadratic], -np.inf),
-            (prior.association.mean, prior.association.sd),
         )
+        return margins, (prior.association.mean, prior.association.sd)
 
     def summarise_precisely(self, counts: Array, limits: tuple[float, float]) -> tuple[Array, float]:
         """The same from independent sets of many more points, and the largest standard error."""

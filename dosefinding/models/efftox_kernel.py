@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from dosefinding.inference.compiled import kernel
+from dosefinding.inference.compiled import kernel, part, spliced
 from dosefinding.inference.logistic_sample import (
     Points,
     Regression,
@@ -27,14 +27,14 @@ _PSI_NODES = np.linspace(-5, 5, 32).astype(np.float32)
 
 
 @cache
-def quasi_random(count: int, replicate: int) -> tuple[Points, Points, Array]:
+def quasi_random(count: int, replicate: int) -> tuple[tuple[Points, Points], Array]:
     """Fixed Sobol points for toxicity, efficacy and the association: the same data, the same answer."""
     uniform = qmc.Sobol(6, rng=replicate).random(count).T
     normal = ndtri(np.clip(uniform[5], 1e-7, 1 - 1e-7)).astype(np.float32)
-    return logistic_points(uniform[[0, 1]]), logistic_points(uniform[[2, 3, 4]]), normal
+    return (logistic_points(uniform[[0, 1]]), logistic_points(uniform[[2, 3, 4]])), normal
 
 
-@kernel
+@part
 def _add_association(counts: Array, tox: Array, eff: Array, psi: Array, log_weight: Array) -> None:
     """Add the log of the joint likelihood over the product of its margins, at each point."""
     strength = np.empty(len(psi), f32)
@@ -51,7 +51,7 @@ def _add_association(counts: Array, tox: Array, eff: Array, psi: Array, log_weig
                         log_weight[i] += n * log(f32(1) + strength[i] * unseen)
 
 
-@kernel
+@part
 def _mean(values: Array, weight: Array) -> float:
     total = f32(0)
     for i in range(len(weight)):
@@ -59,7 +59,7 @@ def _mean(values: Array, weight: Array) -> float:
     return float(total)
 
 
-@kernel
+@spliced
 def _psi_proposal(counts: Array, tox: Array, eff: Array, mean: float, sd: float) -> tuple[float, float]:
     """The mean and SD of psi, in prior SDs from its prior mean, with the margins held at their means."""
     nodes = len(_PSI_NODES)
@@ -71,7 +71,9 @@ def _psi_proposal(counts: Array, tox: Array, eff: Array, mean: float, sd: float)
             flat_tox[dose, i], flat_eff[dose, i] = tox[dose], eff[dose]
     _add_association(counts, flat_tox, flat_eff, psi, weight)
     normalise(weight)
-    centre, variance = _mean(_PSI_NODES, weight), 0.01
+    centre, variance = 0.0, 0.01
+    for i in range(nodes):
+        centre += weight[i] * _PSI_NODES[i]
     for i in range(nodes):
         variance += weight[i] * (_PSI_NODES[i] - centre) ** 2
     return centre, 1.1 * np.sqrt(variance)
@@ -90,7 +92,7 @@ class Pending(NamedTuple):
     credit: Array
 
 
-@kernel
+@part
 def _add_pending(pending: Pending, tox: Array, eff: Array, psi: Array, log_weight: Array) -> None:
     """Add each pending patient's likelihood, summed over the final outcomes, less what the margins already hold."""
     strength, total = np.empty(len(psi), f32), np.empty(len(psi), f32)
@@ -120,79 +122,66 @@ def _add_pending(pending: Pending, tox: Array, eff: Array, psi: Array, log_weigh
             log_weight[i] += log(total[i]) - counted
 
 
-@kernel
-def summarise_one(
-    table: Array,
-    pending: Pending,
-    toxicity: Regression,
-    efficacy: Regression,
-    psi_prior: tuple[float, float],
-    limits: tuple[float, float],
-    points: tuple[Points, Points, Array],
-) -> Array:
-    """From the complete patients' counts [tox, eff, dose]: the means of pT and pE, Pr(pT > its limit) and
-    Pr(pE > its limit)."""
-    doses, normal = table.shape[2], points[2]
-    count = len(normal)
-    summary, n, events = np.empty((4, doses)), np.empty((2, doses)), np.empty((2, doses))
-    psi, joint, apart = np.empty(count, f32), np.empty(count, f32), np.empty(count, f32)
-    for dose in range(doses):
-        events[0, dose], events[1, dose] = (
-            table[1, 0, dose] + table[1, 1, dose],
-            table[0, 1, dose] + table[1, 1, dose],
-        )
-        n[0, dose] = n[1, dose] = events[0, dose] + table[0, 0, dose] + table[0, 1, dose]
-    for patient in range(len(pending.dose)):
-        for outcome in range(2):
-            n[outcome, pending.dose[patient]] += (pending.known[outcome, patient] >= 0) + pending.credit[
-                outcome, patient
-            ]
-            events[outcome, pending.dose[patient]] += pending.known[outcome, patient] == 1
-    tox, tox_weight = sample_posterior(toxicity, n[0], events[0], points[0])
-    eff, eff_weight = sample_posterior(efficacy, n[1], events[1], points[1])
-    for dose in range(doses):
-        summary[0, dose], summary[1, dose] = _mean(tox[dose], tox_weight), _mean(eff[dose], eff_weight)
-
-    centre, spread = _psi_proposal(table, summary[0], summary[1], psi_prior[0], psi_prior[1])
-    total = f32(0)
-    for i in range(count):
-        standard = f32(centre) + f32(spread) * normal[i]
-        psi[i] = f32(psi_prior[0]) + f32(psi_prior[1]) * standard
-        apart[i] = max(tox_weight[i], f32(1e-17)) * max(eff_weight[i], f32(1e-17))
-        joint[i] = log(apart[i]) + f32(0.5) * (normal[i] * normal[i] - standard * standard)
-        total += apart[i]
-    _add_association(table, tox, eff, psi, joint)
-    if len(pending.dose):
-        _add_pending(pending, tox, eff, psi, joint)
-    normalise(joint)
-
-    for outcome, (p, weight) in enumerate(((tox, tox_weight), (eff, eff_weight))):
-        limit = f32(limits[outcome])
-        for i in range(count):
-            weight[i] += joint[i] - apart[i] / total
-        for dose in range(doses):
-            above = f32(0)
-            for i in range(count):
-                above += weight[i] * f32(p[dose, i] > limit)
-            summary[outcome, dose] = min(max(_mean(p[dose], weight), 0.0), 1.0)
-            summary[2 + outcome, dose] = min(max(float(above), 0.0), 1.0)
-    return summary
+@spliced
+def _totals(table: Array, pending: Pending | None, outcome: int) -> tuple[Array, Array]:
+    """The patients and the events at each dose, for the proposal of one margin."""
+    n, events = np.empty(table.shape[2]), np.empty(table.shape[2])
+    for dose in range(len(n)):
+        events[dose] = table[1 - outcome, outcome, dose] + table[1, 1, dose]
+        n[dose] = events[dose] + table[0, 0, dose] + table[outcome, 1 - outcome, dose]
+    if pending is not None:
+        for patient in range(len(pending.dose)):
+            dose, known = pending.dose[patient], pending.known[outcome, patient]
+            n[dose] += (known >= 0) + pending.credit[outcome, patient]
+            events[dose] += known == 1
+    return n, events
 
 
 @kernel
 def summarise(
     counts: Array,
-    toxicity: Regression,
-    efficacy: Regression,
+    pending: Pending | None,
+    margins: tuple[Regression, Regression],
     psi_prior: tuple[float, float],
     limits: tuple[float, float],
-    points: tuple[Points, Points, Array],
+    points: tuple[tuple[Points, Points], Array],
 ) -> Array:
-    """The same [data set, 4, dose] for complete data sets."""
-    nobody = Pending(
-        np.empty(0, np.int16), np.empty((2, 0), np.int16), np.empty((0, 2, 2, 0), f32), np.empty((2, 0), f32)
-    )
-    out = np.empty((len(counts), 4, counts.shape[3]))
+    """From complete patients' counts [data set, tox, eff, dose], the summaries [data set, 4, dose]: the means of
+    pT and pE, Pr(pT > its limit) and Pr(pE > its limit). ``pending`` patients join every data set."""
+    doses, normal = counts.shape[3], points[1]
+    count, out = len(normal), np.empty((len(counts), 4, doses))
+    psi, joint, apart = np.empty(count, f32), np.empty(count, f32), np.empty(count, f32)
+    rates, weights = np.empty((2, doses, count), f32), np.empty((2, count), f32)
     for data in range(len(counts)):
-        out[data] = summarise_one(counts[data], nobody, toxicity, efficacy, psi_prior, limits, points)
+        table, summary = counts[data], out[data]
+        for outcome in range(2):
+            n, events = _totals(table, pending, outcome)
+            sample_posterior(
+                margins[outcome], n, events, points[0][outcome], rates[outcome], weights[outcome]
+            )
+            for dose in range(doses):
+                summary[outcome, dose] = _mean(rates[outcome, dose], weights[outcome])
+
+        centre, spread = _psi_proposal(table, summary[0], summary[1], psi_prior[0], psi_prior[1])
+        total = f32(0)
+        for i in range(count):
+            standard = f32(centre) + f32(spread) * normal[i]
+            psi[i] = f32(psi_prior[0]) + f32(psi_prior[1]) * standard
+            apart[i] = max(weights[0, i], f32(1e-17)) * max(weights[1, i], f32(1e-17))
+            joint[i] = log(apart[i]) + f32(0.5) * (normal[i] * normal[i] - standard * standard)
+            total += apart[i]
+        _add_association(table, rates[0], rates[1], psi, joint)
+        if pending is not None:
+            _add_pending(pending, rates[0], rates[1], psi, joint)
+        normalise(joint)
+
+        for outcome in range(2):
+            p, weight, limit = rates[outcome], weights[outcome], f32(limits[outcome])
+            for i in range(count):
+                weight[i] += joint[i] - apart[i] / total
+            for dose in range(doses):
+                above = f32(0)
+                for i in range(count):
+                    above += weight[i] * f32(p[dose, i] > limit)
+                summary[outcome, dose], summary[2 + outcome, dose] = _mean(p[dose], weight), above
     return out

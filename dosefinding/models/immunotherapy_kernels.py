@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from dosefinding.inference.compiled import inlined, kernel
+from dosefinding.inference.compiled import inlined, kernel, part
 from dosefinding.inference.vector_math import exp, f32, log, normal_cdf
 from dosefinding.trial.arrays import Array
 
@@ -21,7 +21,7 @@ def _emax(theta0: Any, theta1: Any, theta2: Any, theta3: Any, log_dose: Any) -> 
     return theta0 + theta1 / (f32(1) + exp(min(theta3 * (log(theta2) - log_dose), f32(30))))
 
 
-@kernel
+@part
 def _curve(theta: Array, dose: float, out: Array) -> None:
     a, b, c, d, log_dose = theta[0], theta[1], theta[2], theta[3], f32(np.log(dose))
     for i in range(len(out)):
@@ -59,7 +59,7 @@ def add_immune(theta: Array, data: Array, doses: Array, means: Array, shape: flo
                 )
 
 
-@kernel
+@part
 def _sheppard(rho: Array) -> Array:
     """The nodes of the bivariate normal's integral over the correlation r, in the variable sqrt(1 - r) that
     smooths its end."""
@@ -75,7 +75,7 @@ def _sheppard(rho: Array) -> Array:
     return table
 
 
-@kernel
+@part
 def _add_excess(h: Array, k: Array, table: Array, sign: float, out: Array) -> None:
     """Add Pr(both latent variables are above their cuts) less its value under independence. ``h`` and ``k``
     are mean less cut."""
@@ -89,7 +89,7 @@ def _add_excess(h: Array, k: Array, table: Array, sign: float, out: Array) -> No
             )
 
 
-@kernel
+@part
 def _latent(theta: Array, dose: float, marker: Array, above: Array, work: Array) -> None:
     """Rows 0 to 2 of ``work``: the latent mean of toxicity, of efficacy, and of efficacy less the cut for response."""
     b0, b1, b2, g0, g1, g2, cut, d = (
@@ -111,7 +111,7 @@ def _latent(theta: Array, dose: float, marker: Array, above: Array, work: Array)
         response[i] = stable[i] - cut[i]
 
 
-@kernel
+@part
 def _add_cell(work: Array, table: Array, tox: int, eff: int, out: Array) -> None:
     """Add the chance of one outcome, given the latent means."""
     h, stable, response, sign = work[0], work[1], work[2], f32(2 * tox - 1)
@@ -128,7 +128,7 @@ def _add_cell(work: Array, table: Array, tox: int, eff: int, out: Array) -> None
         _add_excess(h, response, table, float(sign * (2 * eff - 3)), out)
 
 
-@kernel
+@part
 def _stratum(theta: Array, curve: Array, stratum: int, threshold: Array, marker: Array, above: Array) -> None:
     """The immune response that stands for a stratum, and the share of the stratum above a threshold."""
     log_variance = theta[4]
@@ -173,8 +173,7 @@ def add_outcomes(theta: Array, data: Array, doses: Array, scaled: Array, measure
 
 
 @kernel
-def dose_means(theta: Array, doses: Array, scaled: Array, utilities: Array, desirable: float) -> Array:
-    """As [4, dose, particle]: toxicity, stable disease or better, the mean immune response, and the utility."""
+def _dose_means(theta: Array, doses: Array, scaled: Array, gain: Array, desirable: float) -> Array:
     count = theta.shape[1]
     means, work, table = (
         np.zeros((4, len(doses), count), f32),
@@ -190,9 +189,6 @@ def dose_means(theta: Array, doses: Array, scaled: Array, utilities: Array, desi
         work[8],
     )
     bar[:] = desirable
-    gain = utilities.astype(f32)  # what each further level of either outcome adds
-    gain[:, 1] -= utilities[:, 0]
-    gain[:, :, 1:] = gain[:, :, 1:] - gain[:, :, :-1]
     for dose in range(len(doses)):
         tox, eff, curve, utility = means[0, dose], means[1, dose], means[2, dose], means[3, dose]
         _curve(theta, doses[dose], curve)
@@ -224,3 +220,11 @@ def dose_means(theta: Array, doses: Array, scaled: Array, utilities: Array, desi
                     )
                     utility[i] += abs(offset - good[i]) * worth * f32(1 / STRATA)
     return means
+
+
+def dose_means(theta: Array, doses: Array, scaled: Array, utilities: Array, desirable: float) -> Array:
+    """As [4, dose, particle]: toxicity, stable disease or better, the mean immune response, and the utility."""
+    gain = utilities.astype(f32)  # what each further level of either outcome adds
+    gain[:, 1] -= utilities[:, 0]
+    gain[:, :, 1:] = gain[:, :, 1:] - gain[:, :, :-1]
+    return _dose_means(theta, doses, scaled, gain, desirable)

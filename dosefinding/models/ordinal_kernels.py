@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dosefinding.inference.compiled import inlined, kernel
+from dosefinding.inference.compiled import inlined, kernel, part
 from dosefinding.inference.vector_math import exp, f32, log, normal_quantile, softplus
 from dosefinding.trial.arrays import Array
 
@@ -12,7 +12,7 @@ from dosefinding.trial.arrays import Array
 Form = tuple[Array, Array, int, bool, bool, bool]
 
 
-@kernel
+@part
 def _standardised(doses: Array, log_power: Array, powered: bool) -> Array:
     """The log of each dose [level, particle] after parametric dose standardisation."""
     x = np.empty((len(doses), len(log_power)), f32)
@@ -30,7 +30,7 @@ def _standardised(doses: Array, log_power: Array, powered: bool) -> Array:
     return x
 
 
-@kernel
+@part
 def _hazard(
     theta: Array,
     first: int,
@@ -65,7 +65,7 @@ def _hazard(
         out[i] = softplus(out[i] + log_shape[i]) * scale[i]
 
 
-@kernel
+@part
 def _prepare(
     theta: Array, doses: Array, doses_b: Array, shared: int, powered: bool
 ) -> tuple[Array, Array, Array]:
@@ -136,7 +136,7 @@ def level_chances(
     return chances
 
 
-@kernel
+@part
 def _excess(u: Array, v: Array, h: Array, k: Array, copula: Array, out: Array) -> None:
     """The copula at two tails, less their product. ``h`` and ``k`` are the tails' normal quantiles."""
     if len(copula) == 1:
@@ -155,7 +155,7 @@ def _excess(u: Array, v: Array, h: Array, k: Array, copula: Array, out: Array) -
             )
 
 
-@kernel
+@part
 def _quantiles(tails: Array, dose: int, out: Array) -> None:
     for level in range(1, len(tails) - 1):
         tail, row = tails[level, dose], out[level]
@@ -215,7 +215,7 @@ def join(tox: Array, eff: Array, copula: Array, counts: Array, gains: Array) -> 
     return values, log_weight
 
 
-@kernel
+@part
 def _dot(values: Array, weight: Array) -> float:
     total = f32(0)
     for i in range(len(weight)):
@@ -273,7 +273,10 @@ def pair_means(
         joint[i] = max(joint[i] * joint_scale, f32(1e-15))
         change[i] = joint[i] - apart[i] * apart_scale
     means = np.empty((8, doses))
-    means[:4] = margin_means(tox, eff, change, change, counted, limits)
+    shifts = margin_means(tox, eff, change, change, counted, limits)
+    for row in range(len(shifts)):
+        for dose in range(shifts.shape[1]):
+            means[row, dose] = shifts[row, dose]
     for dose in range(doses):
         utility = values[0, dose]
         for i in range(count):

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from dosefinding.inference.compiled import inlined, kernel
+from dosefinding.inference.compiled import inlined, kernel, part
 from dosefinding.inference.vector_math import exp, expit, f32, log, softplus
 from dosefinding.trial.arrays import Array
 
 Place = tuple[int, int]
 
 
-@kernel
+@part
 def _coefficients(theta: Array, place: Place) -> Array:
     size, first = place
     total = np.empty((size, theta.shape[1]), f32)
@@ -22,7 +22,7 @@ def _coefficients(theta: Array, place: Place) -> Array:
     return total
 
 
-@kernel
+@part
 def _combine(coefficients: Array, covariates: Array, out: Array) -> None:
     for i in range(len(out)):
         out[i] = 0

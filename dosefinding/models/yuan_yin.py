@@ -14,6 +14,8 @@ from dosefinding.inference.distinct import distinct_columns
 from dosefinding.inference.grid import BinomialGrid, Evidence
 from dosefinding.trial.arrays import Array
 
+REAL_ERROR = 0.001  # bounds the standard error of toxicity in a real decision, as other sets of points show
+
 
 @lru_cache(maxsize=4)
 def _prior_sample(
