@@ -12,6 +12,7 @@ from dosefinding.simulation.simulate import check_study
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.progress import Task, working
 from dosefinding.trial.scenario import Scenario
 
 
@@ -29,7 +30,12 @@ def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> 
     if design.timing or layout.needs_roster:
         raise InputError("a design that depends on times or measurements cannot be enumerated; use simulate")
     limit = design.max_states if max_states is None else whole_number("max_states", max_states, 1)
-    joint = scenario.joint(layout)
+    with working(Task(f"Enumerating {design.label}", unit="patients deep")) as task:
+        return _enumerate(design, scenario, limit, task)
+
+
+def _enumerate(design: Design, scenario: Scenario, limit: int, task: Task) -> Result:
+    layout, joint = design.layout, scenario.joint(design.layout)
     trials = Trials.empty(layout, 1)
     chance: Array = np.ones(1)
     finished, weights, enrolled, visited = [], [], 0, 1
@@ -44,7 +50,7 @@ def exact(design: Design, scenario: Scenario, max_states: int | None = None) -> 
             return Result(design, scenario, Records.join(finished), weights=np.concatenate(weights))
 
         size = min(design.cohort_size, design.max_patients - enrolled)
-        enrolled += size
+        task.done = enrolled = enrolled + size
         visited += (len(trials) - len(stopped)) * count_outcomes(size, joint[0].size)
         if visited > limit:
             raise InputError(

@@ -10,12 +10,15 @@ from dosefinding.core.base import Design, PatientData
 from dosefinding.files.patients import read_patients
 from dosefinding.inference.distinct import distinct_columns
 from dosefinding.simulation.branching import branch, cohort_outcomes, count_outcomes, outcome_chances
+from dosefinding.simulation.extent import Extent, cohort_sizes
 from dosefinding.simulation.simulate import check_study
 from dosefinding.trial.arrays import WAIT, Array
 from dosefinding.trial.batch import Trials
-from dosefinding.trial.errors import InputError, whole_number
+from dosefinding.trial.decisions import Assessment
+from dosefinding.trial.errors import whole_number
 from dosefinding.trial.layout import Layout
 from dosefinding.trial.markup import Preformatted, Shown
+from dosefinding.trial.progress import Task, working
 from dosefinding.trial.scenario import Scenario
 
 MOST_COHORTS, MOST_PATHS = 12, 20_000
@@ -142,24 +145,38 @@ def pathways(
     if scenario is not None:
         check_study(design, scenario)
     own, history = layout.group_position(group), read_patients(patients, layout)
-    trials, enrolled, root = Trials.of(history), len(history), Node()
+    trials, root = Trials.of(history), Node()
+    limit = min(MOST_PATHS, design.max_states // (40 if precise else 4))
+    extent = Extent(design, own, cohort_sizes(design, trials, own, cohorts, singly), limit)
+    with working(Task(f"Pathways of {design.label}")):
+        extent.refuse_if_too_large(trials)
+        _grow(root, trials, extent, scenario, precise)
+    rough = ("The later decisions are computed roughly, so a close one may differ in the real trial.",)
+    return Pathways(design, root, scenario, history.notes + rough * (not precise))
+
+
+def _grow(root: Node, trials: Trials, extent: Extent, scenario: Scenario | None, precise: bool) -> None:
+    """Add the cohorts to the root, one after another, each with the advice that follows it."""
+    design, own, layout = extent.design, extent.own, extent.design.layout
     nodes, quiet_runs, had_toxicity, total = [root], np.zeros(1, int), np.zeros(1, bool), 0
-    for ahead in range(cohorts + 1):
-        chances = _advise(design, trials, own, nodes, quiet_runs, had_toxicity, precise or not ahead)
-        if ahead == cohorts or not chances.any():
-            break
-        cohort = enrolled if layout.pooled else int(trials.n[own][:, 0].sum())
-        size = (
-            1
-            if singly
-            else min(design.cohort_size - cohort % design.cohort_size, design.max_patients - enrolled)
-        )
-        enrolled += size
-        total += int(np.count_nonzero(chances)) * count_outcomes(size, layout.tox_levels * layout.eff_levels)
-        if total > (limit := min(MOST_PATHS, design.max_states // (40 if precise else 4))):
-            raise InputError(
-                f"{ahead + 1} cohorts ahead, the pathways pass the limit of {limit:,} decisions; ask for fewer cohorts"
-            )
+    for ahead, size in enumerate([*extent.sizes, 0]):
+        chances = np.zeros((layout.doses, len(nodes)))
+        with working(Task(f"{ahead} cohort(s) ahead", len(nodes), "decisions")) as task:
+            for some, assessment in _assessed(design, trials, precise or not ahead):
+                chances[:, some] = _advise(
+                    design,
+                    trials.take(some),
+                    assessment,
+                    own,
+                    [nodes[at] for at in some],
+                    quiet_runs[some],
+                    had_toxicity[some],
+                )
+                task.done += len(some)
+                total += extent.branches(chances[:, some], size)
+                extent.check(total, ahead + 1)
+        if not size or not chances.any():
+            return
         branches = branch(trials, chances, size, own, layout.pooled)
         ways = cohort_outcomes(size, layout.tox_levels * layout.eff_levels).reshape(
             -1, layout.tox_levels, layout.eff_levels
@@ -179,8 +196,6 @@ def pathways(
             )
             parents[parent].children.append(nodes[-1])
         trials = branches.trials
-    rough = ("The later decisions are computed roughly, so a close one may differ in the real trial.",)
-    return Pathways(design, root, scenario, history.notes + rough * (not precise))
 
 
 def look_ahead(
@@ -199,19 +214,29 @@ def look_ahead(
     return replace(paths, notes=paths.notes[len(history.notes) :] + note * singly)
 
 
+def _assessed(design: Design, trials: Trials, precise: bool) -> Iterator[tuple[Array, Assessment]]:
+    """The positions of some trials, with their assessment: a few at a time, if the design is slow."""
+    example, state = distinct_columns(trials.counts, trials.current + 1)
+    step = (1 if precise else 32) if design.slow else len(example)
+    for first in range(0, len(example), step):
+        some = np.flatnonzero((state >= first) & (state < first + step))
+        yield (
+            some,
+            design.assess(trials.take(example[first : first + step]), precise).take(state[some] - first),
+        )
+
+
 def _advise(
     design: Design,
     trials: Trials,
+    assessment: Assessment,
     own: tuple[int, ...],
     nodes: list[Node],
     quiet_runs: Array,
     had_toxicity: Array,
-    precise: bool,
 ) -> Array:
     """Write each node's advice and flags, and return the chances [dose, node] of its next dose."""
     layout = design.layout
-    example, state = distinct_columns(trials.counts, trials.current + 1)
-    assessment = design.assess(trials.take(example), precise).take(state)
     decisions = design.decide_batch(trials, assessment)
     chances, waits = decisions.probabilities(layout.doses)[own], decisions.dose[own] == WAIT
     selected, admissible = design.select_batch(trials, assessment).dose[own], assessment.admissible[own]

@@ -12,6 +12,7 @@ from dosefinding.simulation.result import Estimate
 from dosefinding.simulation.simulate import check_study, simulate
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Shown
+from dosefinding.trial.progress import Task, working
 from dosefinding.trial.scenario import Scenario
 
 
@@ -91,6 +92,7 @@ def smallest_sample_size(
         [truth.label if truth.name else f"scenario {at}" for at, truth in enumerate(truths, start=1)],
     )
     tried: dict[int, dict[str, Estimate]] = {}
+    task = Task("Sample size", unit="sizes tried")
 
     def enough(size: int) -> bool:
         if size not in tried:
@@ -100,15 +102,18 @@ def smallest_sample_size(
                 for result in results
             ]
             tried[size] = dict(zip(names, rates, strict=True))
+            task.done += 1
         return min(rate.value for rate in tried[size].values()) >= correct
 
-    at = (
-        bisect_left(sizes, True, key=enough)
-        if design.slow
-        else next((at for at, size in enumerate(sizes) if enough(size)), len(sizes))
-    )
+    with working(task, options.get("progress")):
+        at = (
+            bisect_left(sizes, True, key=enough)
+            if design.slow
+            else next((at for at, size in enumerate(sizes) if enough(size)), len(sizes))
+        )
+        short = [str(size) for size in sizes[at + 1 : at + 3] if not enough(size)]
     notes = [f"{int(trials):,} simulated trials, seed {seed}; standard errors in brackets."]
-    if short := [str(size) for size in sizes[at + 1 : at + 3] if not enough(size)]:
+    if short:
         notes.append(
             f"The rate falls short again at {' and '.join(short)}, so do not rely on so small a trial."
         )

@@ -1,6 +1,5 @@
 """Simulate a study: blocks of trials, shared among workers, and kept in the store if there is one."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,11 @@ from dosefinding.simulation.latent import LatentPatients
 from dosefinding.simulation.records import Records
 from dosefinding.simulation.result import Result
 from dosefinding.simulation.store import Study
-from dosefinding.simulation.workers import Finished, in_calendar_time, run_blocks
+from dosefinding.simulation.workers import in_calendar_time, run_blocks
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.patients import Patient, Patients
+from dosefinding.trial.progress import Task, working
 from dosefinding.trial.scenario import Scenario
 
 MOST_TRIALS = 100_000_000
@@ -63,7 +63,7 @@ def simulate(
     store
         A folder in which to keep the study and to look for it first. Of several, the first is written.
     progress
-        Whether to show a bar once a run has taken two seconds. By default, in a terminal or a notebook.
+        Whether to show progress once a run has taken two seconds. By default, in a terminal or a notebook.
     """
     check_study(design, scenario)
     trials, seed = whole_number("trials", trials, 1, MOST_TRIALS), whole_number("seed", seed, 0)
@@ -77,11 +77,12 @@ def simulate(
         shares = workers if cluster is None else _CLUSTER_SHARES
         size = -(left // (-shares * -(left // -(size * shares))))  # equal blocks, and as many for each worker
         blocks = [LatentPatients(seed, *ends) for ends in _missing(pieces, trials, size)]
-        finished = run_blocks(design, scenario, blocks, workers, cluster)
-        for first, records in _with_bar(finished, design.label, trials - left, trials, progress):
-            pieces[first] = records
-            if study:
-                study.add(first, records)
+        with working(Task(design.label, trials, "trials", trials - left), progress) as task:
+            for first, records in run_blocks(design, scenario, blocks, workers, cluster):
+                pieces[first] = records
+                task.done += len(records)
+                if study:
+                    study.add(first, records)
     whole = [pieces[first] for first in sorted(pieces) if first < trials]
     records = Records.join(whole)
     if study and (left or len(whole) > 1):
@@ -117,19 +118,3 @@ def _missing(pieces: dict[int, Records], trials: int, size: int) -> Iterator[tup
     for first in sorted({*(first for first in pieces if first < trials), trials}):
         yield from ((start, min(start + size, first)) for start in range(done, first, size))
         done = first + len(pieces.get(first, ()))
-
-
-def _with_bar(
-    blocks: Iterator[Finished], label: str, done: int, total: int, show: bool | None
-) -> Iterator[Finished]:
-    if show is None:
-        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not show:
-        yield from blocks
-        return
-    from tqdm import tqdm
-
-    with tqdm(desc=label, initial=done, total=total, unit=" trials", delay=2, leave=False) as bar:
-        for block in blocks:
-            bar.update(len(block[1]))
-            yield block

@@ -10,6 +10,7 @@ from dosefinding.simulation.cohorts import run_cohorts
 from dosefinding.simulation.latent import LatentPatients
 from dosefinding.simulation.records import Records
 from dosefinding.trial.errors import InputError
+from dosefinding.trial.progress import MUTED, switched
 from dosefinding.trial.scenario import Scenario
 
 Finished = tuple[int, Records]  # a block's first trial, and its records
@@ -40,8 +41,15 @@ def run_blocks(
         from joblib import Parallel, delayed, parallel_config
 
         with parallel_config("loky", inner_max_num_threads=1):
-            jobs = (delayed(run_block)(design, scenario, block) for block in blocks)
+            jobs = (
+                delayed(_run_in_worker)(design, scenario, block, at > 0) for at, block in enumerate(blocks)
+            )
             yield from Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs)
+
+
+def _run_in_worker(design: Design, scenario: Scenario, patients: LatentPatients, muted: bool) -> Finished:
+    with switched(MUTED, muted):
+        return run_block(design, scenario, patients)
 
 
 def _run_remotely(revision: int, design: Design, scenario: Scenario, patients: LatentPatients) -> Finished:

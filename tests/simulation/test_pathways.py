@@ -67,3 +67,39 @@ def test_too_many_paths_are_refused():
 def test_looking_ahead_starts_from_the_real_advice():
     design, patients = load_design("pds"), table_seven_patients()  # one pair lies just past its cut-off
     assert look_ahead(design, patients).root.advice == f"dose {design.decide(patients).dose}"
+
+
+@pytest.mark.parametrize(
+    ("name", "patients", "cohorts", "most_rough"),
+    [
+        ("pds", "", 6, 0),
+        ("pds", table_seven_patients(6), 2, 130),
+        ("efftox-prostate", "1NNN", 3, 150),
+        ("immunotherapy", "", 2, 0),
+    ],
+)
+def test_slow_pathways_are_refused_before_any_precise_decision(
+    name, patients, cohorts, most_rough, monkeypatch
+):
+    design, rough = load_design(name), []
+    assess = type(design).assess
+
+    def counted(self, trials, precise):
+        assert not precise
+        rough.append(len(trials))
+        return assess(self, trials, precise)
+
+    monkeypatch.setattr(type(design), "assess", counted)
+    with pytest.raises(InputError, match="ask for fewer cohorts"):
+        pathways(design, patients, cohorts)
+    assert sum(rough) <= most_rough
+
+
+def test_slow_pathways_that_fit_only_because_trials_end_are_not_refused(monkeypatch):
+    design = load_design("efftox-prostate").replace(cohort_size=1, max_patients=9, positive_slope=True)
+    assert pathways(design, "1TTTTTT", 12).table.empty
+    whole = pathways(design, "1NNN 2NNE", 12, precise=False)
+    monkeypatch.setattr(type(design), "max_states", 4 * (4 + 16 + 64))
+    assert (
+        pathways(design, "1NNN 2NNE", 12, precise=False).table.equals(whole.table) and len(whole.table) > 16
+    )
