@@ -48,6 +48,7 @@ MOVED: dict[str, str] = {
     "display.document": "display.documents.blocks display.documents.document",
     "display.protocol": "display.documents.protocol",
     "display.word": "display.documents.word",
+    "files.text": "files.reading files.writing",
 }
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dosefinding.commands.options import DESIGN
 from dosefinding.core.card import decision_card
-from dosefinding.files.text import check_output
+from dosefinding.files.writing import check_output
 from dosefinding.saved.catalogue import load_design
 
 HELP = "print a design's flow chart and decision tables"

@@ -8,7 +8,7 @@ from typing import Any
 
 from dosefinding.commands.trial_options import add_trial, read_trial, reading
 from dosefinding.core.base import Design
-from dosefinding.files.text import check_output, write_file
+from dosefinding.files.writing import check_output, write_file
 from dosefinding.saved.record import save_record
 from dosefinding.simulation.pathways import MOST_COHORTS, look_ahead
 from dosefinding.trial.advice import Advice
@@ -16,6 +16,11 @@ from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.patients import Patients
 
 HELP = "advise on the next dose of a real trial"
+_UNDATED = {
+    ".png": None,
+    ".svg": {"Date": None},
+    ".pdf": {"CreationDate": None},
+}  # the same figure, the same file
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -36,7 +41,9 @@ def next_dose(arguments: Namespace) -> int:
     (design, patients), group = read_trial(arguments), arguments.group
     ahead = whole_number("--ahead", arguments.ahead, 0, MOST_COHORTS)
     if arguments.figure:
-        check_output(arguments.figure, (".png", ".svg", ".pdf"))
+        check_output(arguments.figure, list(_UNDATED))
+    if arguments.record:
+        check_output(arguments.record, replace=False)
 
     def show(part: object) -> None:
         if not arguments.json:
@@ -84,9 +91,9 @@ def _draw(advice: Advice, design: Design, path: Path) -> None:
 
     use_house_style()
     content = io.BytesIO()
-    plot_advice({f"{design.label}. {advice.headline}": advice}).savefig(
-        content, format=path.suffix[1:].lower()
-    )
+    figure, ending = plot_advice({f"{design.label}. {advice.headline}": advice}), path.suffix.lower()
+    with matplotlib.rc_context({"svg.hashsalt": "dosefinding"}):
+        figure.savefig(content, format=ending[1:], metadata=_UNDATED[ending])
     write_file(path, content.getvalue())
 
 

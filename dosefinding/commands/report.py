@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dosefinding.commands.study_options import add_rivals, add_search, add_study, read_study
 from dosefinding.compendium.notebooks import write_report
-from dosefinding.files.text import check_output
+from dosefinding.files.writing import check_output
 
 HELP = "write the statistical section of a protocol"
 
@@ -21,6 +21,8 @@ def add_options(parser: ArgumentParser) -> None:
 def report(arguments: Namespace) -> None:
     _, scenarios, options = read_study(arguments)
     output = arguments.output or Path(f"{Path(arguments.design).stem}-report")
+    if output.name in ("", ".."):  # a folder, with no name to add the endings to
+        check_output(output)
     stem = output.with_suffix("") if output.suffix.lower() in (".html", ".docx") else output
     files = [str(check_output(f"{stem}{ending}", [ending])) for ending in (".html", ".docx")]
     parameters = {key: options.pop(key) for key in ("trials", "seed")}

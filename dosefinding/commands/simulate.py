@@ -4,8 +4,9 @@ import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from dosefinding.commands.output import nobody_reads
 from dosefinding.commands.study_options import add_rivals, add_study, read_study
-from dosefinding.files.text import check_output
+from dosefinding.files.writing import check_output
 from dosefinding.simulation.comparison import compare
 from dosefinding.simulation.export import ENDINGS, export_results
 from dosefinding.trial.errors import InputError
@@ -29,6 +30,8 @@ def simulate_scenarios(arguments: Namespace) -> None:
     ):
         raise InputError(f"'{arguments.output}' holds the scenarios; write the results to another file")
     for scenario in scenarios:
+        if nobody_reads() and not (arguments.output or arguments.store):
+            return
         comparisons.append(compare(designs, scenario, **options))
         if not arguments.json:
             print(

@@ -14,7 +14,9 @@ from typing import Any
 
 from dosefinding.compendium.copies import UNATTENDED, environment, own_kernel, working_copy
 from dosefinding.files.documents import HOME, read_yaml
+from dosefinding.files.writing import check_output, write_file
 from dosefinding.trial.errors import InputError, suggest
+from dosefinding.trial.progress import without_progress
 
 _OWN_RUN = (
     "*This copy ran with your parameters, and leaves out the comparison "
@@ -90,7 +92,7 @@ def execute(
         raise ChapterError(
             f"chapter '{notebook.stem}' failed: {error.ename}: {error.evalue} (see {output})"
         ) from None
-    _drop_progress_bars(output)
+    _drop_progress(output)
 
 
 def run_chapter(name: str, parameter_file: Path | None = None, output: Path | None = None) -> Path:
@@ -107,26 +109,39 @@ def run_chapter(name: str, parameter_file: Path | None = None, output: Path | No
     output = (output or (working_copy() or Path.cwd()) / "_build" / "runs" / f"{stem}.ipynb").resolve()
     if output.suffix != ".ipynb" or output in [path.resolve() for path in chapters(root).values()]:
         raise InputError(f"the output must be an .ipynb file other than a chapter itself, not '{output}'")
-    execute(notebook, output, parameters, Path.cwd(), progress=True)
+    try:
+        output.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write '{output}': {error.strerror}") from None
+    write_file(check_output(output), _executed(notebook, parameters))
     return output
 
 
 def write_report(parameters: Mapping[str, Any]) -> None:
     """Run the notebook that writes a protocol's statistical section. A working copy's own, perhaps edited,
     comes first."""
-    notebook = find_chapter(working_copy() or HOME, "report")
+    _executed(find_chapter(working_copy() or HOME, "report"), parameters)
+
+
+def _executed(notebook: Path, parameters: Mapping[str, Any]) -> bytes:
+    """A run of the notebook in the working folder."""
     run = Path(tempfile.mkdtemp()) / notebook.name  # kept if it fails, as the message points to it
     execute(notebook, run, parameters, Path.cwd(), progress=True)
+    content = run.read_bytes()
     shutil.rmtree(run.parent)
+    return content
 
 
-def _drop_progress_bars(path: Path) -> None:
+def _drop_progress(path: Path) -> None:
     import nbformat
 
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if not re.match(r"\s*\r", out.get("text", ""))]
+            for out in cell.outputs:
+                if out.get("name") == "stderr":
+                    out.text = without_progress(out.text)
+            cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr" or out.text.strip()]
     nbformat.write(notebook, path)
 
 

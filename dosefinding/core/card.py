@@ -5,9 +5,10 @@ from html import escape
 from pathlib import Path
 
 from dosefinding.core.base import Design
-from dosefinding.files.text import write_file
+from dosefinding.files.writing import write_file
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Table, html_page
+from dosefinding.trial.terminal import legible
 
 _BOX = "border:1.5px solid;padding:.4em .7em;break-inside:avoid;"
 _QUESTION, _ACTION = _BOX + "border-radius:1.2em;", _BOX + "background:#8882;"
@@ -22,7 +23,9 @@ class FlowChart:
 
     def __repr__(self) -> str:
         steps = [f"{number}. {step}" for number, step in enumerate(self.design.all_steps(), start=1)]
-        return "\n".join([self.design.opening_text(), *steps, f"At the end: {self.design.selection_text()}"])
+        return legible(
+            "\n".join([self.design.opening_text(), *steps, f"At the end: {self.design.selection_text()}"])
+        )
 
     def _repr_html_(self) -> str:
         def down(label: str) -> str:

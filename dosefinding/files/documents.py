@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from yaml.constructor import ConstructorError
 
-from dosefinding.files.text import read_text, write_file
+from dosefinding.files.reading import read_text
+from dosefinding.files.writing import write_file
 from dosefinding.trial.errors import InputError, suggest
 
 FORMAT = 1
@@ -24,9 +26,20 @@ DATA = Path(os.environ.get(OWN_DATA) or HOME / "data")
 class _Loader(yaml.SafeLoader):
     """Safe YAML that refuses a repeated key, where plain YAML would silently keep the last."""
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except InputError:
+            raise
+        except (LookupError, AttributeError, TypeError, ValueError, ArithmeticError):
+            # The library trusts a value to suit its tag, as 'maybe' does not suit !!bool.
+            value = f"'{node.value:.40}'" if isinstance(node, yaml.ScalarNode) else f"a {node.id}"  # type: ignore[attr-defined]
+            problem = f"{value} cannot be read as {node.tag.rpartition(':')[2]}"
+            raise ConstructorError(problem=problem, problem_mark=node.start_mark) from None
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if str(key.value) in seen:
                 raise InputError(f"line {key.start_mark.line + 1}: the key '{key.value}' is given twice")
             seen.add(str(key.value))
@@ -116,7 +129,7 @@ def locate(name: str | Path, folder: str) -> Path:
         raise InputError(f"expected a bundled name or the path of a file, not {name!r:.60}")
     if isinstance(name, str) and name in bundled(folder):
         return DATA / folder / f"{name}.yml"
-    path = Path(name).expanduser()
+    path = Path(os.path.expanduser(name))
     if os.path.exists(path):
         return path
     if path.suffix or len(path.parts) > 1:

@@ -88,7 +88,7 @@ def read_patients(
         return data.read_by(layout) if isinstance(data, Patients) else parse_outcomes(data, layout)
     if not isinstance(data, str | Path | pd.DataFrame):
         raise InputError(f"patients must be an outcome string, a DataFrame or a path, not {data!r:.60}")
-    source = data if isinstance(data, pd.DataFrame) else Path(data).expanduser()
+    source = data if isinstance(data, pd.DataFrame) else Path(os.path.expanduser(data))
     table = read_table(source, COLUMNS, ("level", "dose"), columns, sheet)
     found = table.headings.keys()
     for column, needed in (("tox", True), ("eff", layout.uses_efficacy), ("group", layout.groups)):
@@ -126,7 +126,7 @@ class _Reader:
     units: dict[str, str] = field(default_factory=dict)
 
     def read(self) -> Patients:
-        table, patients = self.table, []
+        table, patients = self.table, list[Patient]()
         first_seen: dict[str, int] = {}
         for row, cells in table.rows:
             name = cells.get("patient", "")
@@ -134,7 +134,9 @@ class _Reader:
                 raise InputError(
                     f"{table.name}, row {row}: patient {name} is also in row {first_seen[name.casefold()]}"
                 )
-            patients += self._totals(row, cells) if "patients" in cells else self._patient(row, cells)
+            patients += (
+                self._totals(row, cells, len(patients)) if "patients" in cells else self._patient(row, cells)
+            )
         if patients and "patients" in table.headings:
             self.notes.append(
                 "The table holds totals, so the current dose is taken from its last row with "
@@ -192,7 +194,7 @@ class _Reader:
             self.clock.as_it_stood(patient, row, cells, 1 + layout.uses_efficacy) if self.clock else patient
         ]
 
-    def _totals(self, row: int, cells: dict[str, str]) -> list[Patient]:
+    def _totals(self, row: int, cells: dict[str, str], so_far: int) -> list[Patient]:
         if self.layout.ordinal or self.layout.needs_roster:
             raise InputError(f"{self.table.name} holds totals, but this design needs a row a patient")
         counts = {"eff": 0}
@@ -205,6 +207,11 @@ class _Reader:
                             f"{counts[column]} is not a count from 0 to {min(counts['patients'], MOST_PATIENTS)}"
                         )
         n, tox, eff = counts["patients"], counts.get("tox", 0), counts["eff"]
+        if so_far + n > MOST_PATIENTS:
+            raise InputError(
+                f"{self.table.name}, row {row}: the totals come to {so_far + n:,} patients by this row; "
+                f"the limit is {MOST_PATIENTS:,}"
+            )
         least, most = max(tox + eff - n, 0), min(tox, eff)
         both = counts.get("both", least if least == most else -1)
         if not least <= both <= most:

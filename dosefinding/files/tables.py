@@ -15,7 +15,7 @@ from typing import Any
 
 import pandas as pd
 
-from dosefinding.files.text import MOST_BYTES, read_bytes, read_text
+from dosefinding.files.reading import MOST_BYTES, read_bytes, read_text
 from dosefinding.trial.errors import InputError, suggest
 
 MOST_ROWS, MOST_COLUMNS = 50_000, 1000

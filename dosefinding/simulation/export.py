@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dosefinding.files.text import check_output, write_file
+from dosefinding.files.writing import check_output, write_file
 from dosefinding.simulation.comparison import Comparison
 from dosefinding.simulation.result import Result
 from dosefinding.trial.markup import printable

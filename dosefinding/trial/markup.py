@@ -8,6 +8,9 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from dosefinding.trial.accuracy import Sampled
+from dosefinding.trial.terminal import legible
+
 _PAGE_WIDTH = 108  # characters
 _PAGE_STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 52em; margin: 2em auto; padding: 0 1em; }
@@ -51,6 +54,13 @@ def _side_by_side(frame: pd.DataFrame, digits: int) -> list[pd.DataFrame]:
 
 def _html_table(frame: pd.DataFrame, digits: int) -> str:
     table = frame.to_html(border=0, na_rep="", float_format=f"{{:.{digits}f}}".format, justify="right")
+    cells = iter(frame.to_numpy(object).ravel())
+    table = re.sub(
+        "<td>.*?</td>",
+        lambda found: f"<td>{cell.marked}</td>" if isinstance(cell := next(cells), Sampled) else found[0],
+        table,
+        flags=re.DOTALL,
+    )
     head, end, body = table.partition("</thead>")
     table = head.replace("_", "_<wbr>") + end + body  # long column names may wrap
     return re.sub(r"<th([^>]*)>(?=[^<]{4,20}</th>)", r'<th\1 class="short">', table)  # short labels do not
@@ -69,8 +79,16 @@ def html_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), d
 
 def text_block(heading: str, frame: pd.DataFrame, notes: tuple[str, ...] = (), digits: int = 3) -> str:
     """The same as plain text."""
-    table = "" if frame.empty else frame.to_string(na_rep="", float_format=f"{{:.{digits}f}}".format)
-    return "\n".join(part for part in (heading, table, *notes) if part)
+
+    def laid_out(cells: pd.DataFrame) -> str:
+        return "" if cells.empty else cells.to_string(na_rep="", float_format=f"{{:.{digits}f}}".format)
+
+    def plain(cell: object) -> object:
+        return legible(cell) if isinstance(cell, str) else cell
+
+    if (table := laid_out(frame)) != legible(table):  # plain forms are wider, so the columns are set again
+        table = laid_out(frame.rename(index=plain, columns=plain).map(plain))
+    return legible("\n".join(part for part in (heading, table, *notes) if part))
 
 
 class Shown:
@@ -107,7 +125,7 @@ class Preformatted:
     text: str
 
     def __repr__(self) -> str:
-        return self.text
+        return legible(self.text)
 
     def _repr_html_(self) -> str:
         return f'<pre class="dosefinding" style="line-height:1.2;overflow-x:auto">{escape(self.text)}</pre>'

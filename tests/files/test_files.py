@@ -114,3 +114,32 @@ def test_yaml_that_would_explode_is_refused(tmp_path):
         (tmp_path / "design.yml").write_text(text)
         with pytest.raises(InputError, match=message):
             load_design(tmp_path / "design.yml")
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "!!bool maybe",
+        "!!timestamp soon",
+        "!!float ''",
+        "!!float x",
+        "!!int [1]",
+        "!!map x",
+        "!!set [a]",
+        "!!omap x",
+        "!!binary é",
+        "2026-13-45",
+    ],
+)
+def test_a_value_that_does_not_suit_its_tag_names_its_line(tmp_path, value):
+    (tmp_path / "design.yml").write_text(f"format: 1\ndesign: boin\ntarget: {value}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"design\.yml, line 3: "):
+        load_design(tmp_path / "design.yml")
+
+
+def test_totals_past_the_limit_are_refused_at_the_row_that_passes_it():
+    totals = pd.DataFrame({"level": 1, "patients": [6000] * 50_000, "tox": 0})
+    with pytest.raises(
+        InputError, match="row 2: the totals come to 12,000 patients by this row; the limit is 10,000"
+    ):
+        load_design("boin").decide(totals)

@@ -6,8 +6,9 @@ from html import escape
 from pathlib import Path
 
 from dosefinding.display.documents.blocks import Block, Heading, Outline, Picture, Steps
-from dosefinding.files.text import check_output, write_file
+from dosefinding.files.writing import check_output, write_file
 from dosefinding.trial.markup import html_page
+from dosefinding.trial.terminal import legible
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,7 +30,7 @@ class Document(Outline):
                 else str(block)
             )
 
-        return "\n\n".join(map(plain, self.blocks))
+        return legible("\n\n".join(map(plain, self.blocks)))
 
     def _repr_html_(self) -> str:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_html, self.blocks))}</div>'

@@ -1,9 +1,6 @@
-"""Read a user's file as text, whichever way it was saved, and write one safely."""
+"""Read a user's file as text, whichever way it was saved."""
 
 import codecs
-import uuid
-from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from dosefinding.trial.errors import InputError
@@ -42,28 +39,3 @@ def read_text(path: Path) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     raise InputError(f"{path.name} is not a text file in a known encoding; save it as UTF-8")
-
-
-def write_file(path: str | Path, content: bytes, replace: bool = True) -> None:
-    """Write a file whole or not at all. Without ``replace``, refuse one that exists."""
-    path = Path(path)
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
-    if not replace and path.exists():
-        raise InputError(f"'{path}' exists already, and is left as it is; choose another name")
-    try:
-        temporary.write_bytes(content)
-        temporary.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            temporary.unlink()
-        raise InputError(f"cannot write '{path}': {error.strerror}") from None
-
-
-def check_output(path: str | Path, endings: Sequence[str]) -> Path:
-    """Refuse, before any work is done, a file that could not be written."""
-    path = Path(path)
-    if path.suffix.lower() not in endings:
-        raise InputError(f"'{path}' must end in {' or '.join(endings)}")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write '{path}': there is no folder '{path.parent}'")
-    return path
