@@ -13,9 +13,11 @@ from dosefinding.core.base import Design, PatientData
 from dosefinding.core.sampled import TOLERANCE
 from dosefinding.designs.late_outcomes.lo_efftox import LOEffTox
 from dosefinding.files.patients import read_patients
+from dosefinding.inference.cache import spare_a_read_only_home
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.markup import Shown
+from dosefinding.trial.progress import Task, working
 
 
 def _node(quantity: str) -> str:
@@ -71,9 +73,15 @@ class Audit(Shown):
         return heading, self.table, (note, *doubt), 4
 
 
-def _compile(design: Design, trial: Trials | None) -> tuple[Any, list[str], list[str]]:
-    """The sampler, the names of the parameters, and those of the quantities."""
-    import nutpie
+def as_audited(design: Design) -> Design:
+    """The design whose estimates are those that its twin gives."""
+    if isinstance(design, LOEffTox) and design.pending != "sum-out":  # all three fit the complete cases
+        return design.replace(pending="complete-case")
+    return design.with_posterior_means()
+
+
+def twin_model(design: Design, trial: Trials | None) -> tuple[Any, list[str]]:
+    """The PyMC model and the names of its quantities. Without a trial, the data are "counts", to be set."""
     import pymc as pm
 
     twin = importlib.import_module(_twin_module(design)).twin
@@ -82,7 +90,27 @@ def _compile(design: Design, trial: Trials | None) -> tuple[Any, list[str], list
         quantities = twin(design, trial or pm.Data("counts", empty, shape=empty.shape))
         for name, values in quantities.items():
             pm.Deterministic(_node(name), values.astype("float64"))
-    return nutpie.compile_pymc_model(model), [variable.name for variable in model.free_RVs], list(quantities)
+    return model, list(quantities)
+
+
+def fast_posterior(design: Design, trial: Trials, quantities: list[str]) -> pd.Series:
+    """The design's own value of each quantity, by dose. It is NaN where the design gives none."""
+    layout, found, rows = design.layout, design.columns(trial, design.assess(trial, precise=True)), {}
+    index = layout.dose_labels()
+    if layout.groups:
+        index = pd.MultiIndex.from_product([layout.groups, index], names=["group", "level"])
+    for name in quantities:
+        column, _, scale = name.partition(" / ")  # a utility is compared out of 1, like the probabilities
+        rows[name] = pd.Series(found[column].ravel() / float(scale or 1), index)
+    return pd.concat(rows, names=["quantity"])
+
+
+def _compile(design: Design, trial: Trials | None) -> tuple[Any, list[str], list[str]]:
+    """The sampler, the names of the parameters, and those of the quantities."""
+    import nutpie
+
+    model, quantities = twin_model(design, trial)
+    return nutpie.compile_pymc_model(model), [variable.name for variable in model.free_RVs], quantities
 
 
 _compile_for_counts = lru_cache(maxsize=4)(_compile)  # new counts need no new compilation
@@ -93,12 +121,11 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
     if importlib.util.find_spec(_twin_module(design)) is None:
         raise InputError(f"{design.label} has no model to refit: its probabilities are in closed form")
     draws, seed = whole_number("draws", draws, 400), whole_number("seed", seed, 0)
-    design = design.with_posterior_means()
-    if isinstance(design, LOEffTox) and design.pending != "sum-out":  # all three fit the complete cases
-        design = design.replace(pending="complete-case")
+    design = as_audited(design)
     trial = Trials.of(read_patients(patients, design.layout))
-    fast = design.columns(trial, design.assess(trial, precise=True))
-    with warnings.catch_warnings():
+    spare_a_read_only_home()
+    task = Task("Audit: compiling the PyMC model")
+    with working(task), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the libraries' notices; the diagnostics are reported below
         import arviz
         import nutpie
@@ -110,6 +137,7 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
             )
         if not trial.roster:
             sampler = sampler.with_data(counts=trial.counts[..., 0].astype(float))
+        task.label = "Audit: sampling in PyMC"
         for acceptance in (0.95, 0.995):  # smaller steps, if the usual ones diverge or mix poorly
             options = {"tune": 1000, "chains": 4, "progress_bar": False, "save_warmup": False}
             fit = nutpie.sample(sampler, draws=draws // 4, seed=seed + 1, target_accept=acceptance, **options)
@@ -117,22 +145,13 @@ def audit(design: Design, patients: PatientData, draws: int = 40_000, seed: int 
             divergences = int(fit.sample_stats["diverging"].sum())
             if _sound(r_hat, divergences, draws):
                 break
-    layout, rows = design.layout, {}
-    index = layout.dose_labels()
-    if layout.groups:
-        index = pd.MultiIndex.from_product([layout.groups, index], names=["group", "level"])
-    for name in quantities:
-        column, _, scale = name.partition(" / ")  # a utility is compared out of 1, like the probabilities
-        sample = fit.posterior[_node(name)].to_numpy().reshape(-1, len(index))
-        batches = np.array([batch.mean(axis=0) for batch in np.array_split(sample, 100)])
-        columns = {
-            "fast": fast[column].ravel() / float(scale or 1),
-            "pymc": sample.mean(axis=0),
-            "se": batches.std(axis=0, ddof=1) / 10,
-        }
-        rows[name] = pd.DataFrame(columns, index).dropna(subset="fast")
+    sample = np.hstack(
+        [fit.posterior[_node(name)].to_numpy().reshape(draws // 4 * 4, -1) for name in quantities]
+    )
+    batches = np.array([batch.mean(axis=0) for batch in np.array_split(sample, 100)])
+    table = fast_posterior(design, trial, quantities).to_frame("fast")
     return Audit(
-        pd.concat(rows, names=["quantity"]),
+        table.assign(pymc=sample.mean(axis=0), se=batches.std(axis=0, ddof=1) / 10).dropna(subset="fast"),
         r_hat,
         divergences,
         draws // 4 * 4,

@@ -1,96 +1,58 @@
-import pandas as pd
+import numpy as np
 import pytest
 
-from dosefinding import InputError, load_design, load_scenario, simulate_trial
-from dosefinding.audit import audit
-from dosefinding.compendium.reproductions.cunanan import paper_scenarios, six_designs
-from dosefinding.compendium.reproductions.two_agent import table_seven_patients
-from tests.examples import part_way
-
-LONG = "1NNE 2NEN 3ETN 4EBE 4EET 5BTE 4EEN 4EEE 4BEN 4ETE 5BBT 4EEN 4NEE 4EEB 4ENE 4EET 4EEE 4TEE 4EBN 4EEE"
-
-
-@pytest.mark.parametrize(
-    ("name", "changes", "histories"),
-    [
-        ("crm", {}, ["", "1NNN 2NNT", "1TTT"]),
-        ("crm", {"model": "logistic2"}, ["1NNN 2NNN 3NTT 2NNT"]),
-        ("efftox-prostate", {"positive_slope": True}, ["1NNE 2EEB", LONG]),
-    ],
-)
-def test_the_fast_posterior_agrees_with_pymc(name, changes, histories):
-    for history in histories:
-        result = audit(load_design(name).replace(**changes), history)
-        assert result.agrees(), result
+from dosefinding import InputError, load_design
+from dosefinding.audit import Audit, audit
+from dosefinding.audit.check import as_audited, fast_posterior
+from dosefinding.trial.batch import Trials
+from tests.audit.twins import CASES, fingerprints, stored_fits
+from tests.outside import ROOT
 
 
-@pytest.mark.parametrize("name", ["hbcrm", "kcrm", "separate-crm", "pooled-crm"])
-def test_subgroup_models_agree_with_pymc(name):
-    design = load_design(name)
-    patients = simulate_trial(design.replace(max_patients=40), load_scenario("morita", 2)).to_frame()
-    for data in (patients[patients["group"] != "4"], patients.assign(tox=1)):
-        result = audit(design, data)
-        assert result.agrees(), result
+def against_stored(design, fit):
+    fast = fast_posterior(as_audited(design), Trials.of(fit["patients"]), fit["quantities"]).dropna()
+    table = fast.to_frame("fast").assign(pymc=fit["pymc"], se=fit["se"])
+    return Audit(table, fit["r_hat"], fit["divergences"], fit["draws"], fit["tolerance"])
 
 
-@pytest.mark.parametrize("name", ["PLR HM", "OR HM", "Tri HM"])
-def test_population_models_agree_with_pymc(name):
-    design = six_designs(load_design("multipop-trinomial").replace(groups=3, max_patients=45))[name]
-    result = audit(design, simulate_trial(design, paper_scenarios(3)[3]), draws=10_000)
-    assert result.agrees(0.005), result
+def test_every_twin_has_a_case():
+    twins = {path.stem for path in ROOT.glob("dosefinding/audit/*.py") if "\ndef twin(" in path.read_text()}
+    assert twins and twins <= {case.design.kind.replace("-", "_") for case in CASES.values()}
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "radiation-ordinal",
-        "pds-cmi",
-        "pds",
-        "cmi",
-        pytest.param("gao", marks=pytest.mark.long),
-    ],
-)
-def test_ordinal_models_agree_with_pymc(name):
-    design = load_design(name)
-    patients = (
-        table_seven_patients()
-        if design.kind == "two-agent"
-        else simulate_trial(design, load_scenario("radiation-prior"))
+@pytest.mark.parametrize("name", CASES)
+def test_the_fast_posterior_agrees_with_pymcs_stored_fit(name):
+    design, fits = CASES[name].design, stored_fits(name)
+    today, then = (
+        fingerprints(design, [fit["patients"] for fit in fits]),
+        [fit["fingerprint"] for fit in fits],
     )
-    result = audit(design, patients, draws=40_000 if name == "gao" else 6000)
-    assert result.agrees(), result
+    assert np.isfinite(then).all()
+    assert np.allclose(today, then, rtol=1e-6), (
+        f"the twin has changed: run python -m tests.audit.twins {name}"
+    )
+    for fit in fits:
+        result = against_stored(design, fit)
+        assert result.agrees(), result
 
 
-@pytest.mark.parametrize(
-    ("name", "changes"),
-    [("tite-crm", {"weights": "adaptive"}), ("lo-efftox", {})],
-)
-def test_late_onset_models_agree_with_pymc(name, changes):
-    design = load_design(name).replace(**changes)
-    patients = part_way(design, load_scenario("late-onset", 3), 24)
-    assert sum(any(row.pending) for row in patients.rows) > 3
-    result = audit(design, patients, draws=16_000)
-    assert result.agrees(), result
+def test_a_changed_model_fails_against_a_stored_fit():
+    changed, fit = load_design("crm").replace(prior_variance=1.5), stored_fits("crm")[0]
+    assert not against_stored(changed, fit).agrees()
+    assert not np.allclose(fingerprints(changed, [fit["patients"]]), fit["fingerprint"], rtol=1e-6)
 
 
-def test_the_immunotherapy_model_agrees_with_pymc():
-    design = load_design("immunotherapy")
-    patients = simulate_trial(design.replace(max_patients=24), load_scenario("immunotherapy", 1)).to_frame()
-    patients.loc[[5, 20], "immune"] = None
-    result = audit(design, patients, draws=12_000)
-    assert result.agrees(), result
+@pytest.mark.long
+@pytest.mark.parametrize("name", CASES)
+def test_the_fast_posterior_agrees_with_a_new_fit(name):
+    for fit in stored_fits(name):
+        result = audit(CASES[name].design, fit["patients"], CASES[name].draws)
+        assert result.agrees(), result
 
 
-def test_the_basket_model_agrees_with_pymc():
-    totals = [(5, 15), (8, 21), (1, 21), (2, 21), (1, 10)]
-    rows = [(group, int(at < x)) for group, (x, n) in enumerate(totals, start=1) for at in range(n)]
-    patients = pd.DataFrame(rows, columns=["group", "eff"]).assign(level=4, tox=0)
-    result = audit(load_design("shotgun"), patients, draws=8000)
-    assert result.agrees(), result
-
-
-def test_an_audit_can_fail():
+def test_an_audit_agrees_and_can_fail():
     result = audit(load_design("crm"), "1NNN 2NNT")
+    assert result.agrees(), result
     result.table["fast"] += 0.02
     assert not result.agrees() and "does NOT confirm" in repr(result)
 
