@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from dosefinding.saved.record import check_record
+from dosefinding.saved.record import examine_record
 
 HELP = "make a recorded decision again"
 
@@ -17,11 +17,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    problems = check_record(arguments.record, arguments.file)
-    print(
-        "\n".join(problems)
-        or "The record is intact, and its decision is reproduced"
-        + " from these patients" * bool(arguments.file)
-        + "."
-    )
+    problems, remarks = examine_record(arguments.record, arguments.file)
+    stands = f"The record is intact, and its decision is reproduced{' from these patients' * bool(arguments.file)}."
+    print(*problems or [stands], *remarks, sep="\n")
     return int(bool(problems))

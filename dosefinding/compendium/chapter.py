@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from IPython.display import Markdown, display
@@ -12,8 +13,10 @@ from dosefinding.compendium.ledger import published, reproduce
 from dosefinding.compendium.studies import BUILDING, study, study_all
 from dosefinding.core.base import Design
 from dosefinding.display import use_house_style
+from dosefinding.files.documents import DATA
 from dosefinding.files.scenarios import load_scenarios, scenarios_from
 from dosefinding.saved.catalogue import design_from, load_design
+from dosefinding.trial.accuracy import Sampled
 from dosefinding.trial.errors import InputError
 from dosefinding.trial.scenario import Scenario
 
@@ -22,10 +25,12 @@ __all__ = [
     "as_scenarios",
     "claim",
     "conclusions",
+    "example_trial",
     "explore",
     "published",
     "quoted",
     "reproduce",
+    "sampled",
     "say",
     "study",
     "study_all",
@@ -53,6 +58,16 @@ def as_scenarios(parameter: Any) -> list[Scenario]:
 def say(text: str) -> None:
     """Show a paragraph whose numbers were computed. Pass any name from a user through :func:`quoted`."""
     display(Markdown(" ".join(text.split())))
+
+
+def sampled(value: float, error: float) -> str:
+    """For :func:`say`: a number that is only accurate to ``error``, with the digits that it has."""
+    return Sampled(float(value), error).marked
+
+
+def example_trial(name: str) -> Path:
+    """The file of a trial in ``data/trials``. A worked example is fixed data, so every reader sees the same one."""
+    return DATA / "trials" / f"{name}.csv"
 
 
 def quoted(text: object) -> str:

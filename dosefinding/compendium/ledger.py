@@ -11,6 +11,7 @@ from dosefinding.compendium.published import Source, printed, published, sources
 from dosefinding.compendium.reproductions import REPRODUCTIONS
 from dosefinding.compendium.verdicts import ELIMINATED, VERDICTS, Ours, decimals, matches
 from dosefinding.simulation.result import with_error
+from dosefinding.trial.accuracy import Sampled
 from dosefinding.trial.markup import Shown
 
 __all__ = ["Reproduction", "ledger", "ledger_counts", "published", "reproduce"]
@@ -39,6 +40,8 @@ class Reproduction(Shown):
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
         counts = ", ".join(f"{verdict}: {self.count(verdict)}" for verdict in VERDICTS if self.count(verdict))
         errors = " Our standard errors are in brackets." if self.rows["se"].any() else ""
+        if sampled := [cell.error for cell in self.beside.to_numpy().ravel() if isinstance(cell, Sampled)]:
+            errors += f" Ours are sampled, and accurate to {max(sampled):g}."
         notes = [f"Source: {self.source.source} Verdicts: {counts}.{errors}"]
         for verdict, note in self.rows.query("note != ''")[["verdict", "note"]].drop_duplicates().to_numpy():
             notes.append(f"{_MARKS.get(verdict, '')} {verdict.capitalize()}: {note}".strip())
@@ -52,9 +55,17 @@ def _judge(source: Source, cell: str, text: str, ours: Ours) -> tuple[str, str]:
     return (finding.verdict, finding.note) if finding else ("differs", UNEXPLAINED)
 
 
+def _as_shown(ours: Ours, text: str, mark: str) -> str | Sampled:
+    if ours.accuracy and not mark:
+        return Sampled(ours.value, ours.accuracy)
+    return _as_text(ours, text) + mark
+
+
 def _as_text(ours: Ours, text: str) -> str:
     if math.isnan(ours.value):
         return ELIMINATED
+    if ours.accuracy:
+        return repr(Sampled(ours.value, ours.accuracy))
     digits = 0 if text == ELIMINATED else decimals(text)
     if ours.trials or ours.percent:
         digits = max(digits, 1)
@@ -70,7 +81,7 @@ def reproduce(name: str) -> Reproduction:
     rows, beside = [], {}
     for (key, texts), values in zip(table.iterrows(), REPRODUCTIONS[name](table), strict=True):
         key = key if isinstance(key, tuple) else (key,)
-        shown = dict.fromkeys(table.columns, "")
+        shown: dict[str, str | Sampled] = dict.fromkeys(table.columns, "")
         for (column, text), value in zip(texts.items(), values, strict=True):
             if text:
                 ours = value if isinstance(value, Ours) else Ours(float(value))
@@ -86,7 +97,7 @@ def reproduce(name: str) -> Reproduction:
                         note,
                     )
                 )
-                shown[column] = _as_text(ours, text) + _MARKS.get(verdict, "")
+                shown[column] = _as_shown(ours, text, _MARKS.get(verdict, ""))
         beside[(*key, "published")], beside[(*key, "ours")] = texts, pd.Series(shown)
     columns = ["cell", "published", "ours", "se", "verdict", "note"]
     frame = pd.DataFrame(beside).T.rename_axis([*table.index.names, None])

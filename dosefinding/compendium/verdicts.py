@@ -19,12 +19,16 @@ Recipes: TypeAlias = dict[str, Callable[[pd.DataFrame], Iterable[Any]]]  # by th
 
 @dataclass(frozen=True)
 class Ours:
-    """Our value of a published number. ``trials`` is 0 if it is exact; ``sd`` is that of one trial."""
+    """Our value of a published number.
+
+    A mean of ``trials`` has the ``sd`` of one trial. A sampled posterior's has its ``accuracy``. Others are exact.
+    """
 
     value: float
     trials: int = 0
     sd: float = 0.0
     percent: bool = False
+    accuracy: float = 0.0
 
     @property
     def se(self) -> float:
@@ -62,4 +66,4 @@ def matches(printed: str, their_trials: int, ours: Ours) -> bool:
         pooled = (theirs * their_trials + ours.value * ours.trials) / (their_trials + ours.trials)
         sd = math.sqrt(pooled * (100 - pooled))
     se = sd * math.sqrt(sum(1 / trials for trials in (their_trials, ours.trials) if trials))
-    return abs(theirs - ours.value) <= 3 * se + 0.5 * 10.0 ** -decimals(printed) + 1e-9
+    return abs(theirs - ours.value) <= 3 * se + ours.accuracy + 0.5 * 10.0 ** -decimals(printed) + 1e-9

@@ -1,21 +1,40 @@
 """Turn a design's decision for a batch of one into advice that a trial's team can read."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from dosefinding.core.decider import Decider
+from dosefinding.rules.close_calls import near_edge
+from dosefinding.trial.accuracy import stated
 from dosefinding.trial.advice import Advice
 from dosefinding.trial.arrays import NO_DOSE, WAIT, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions
 from dosefinding.trial.patients import Patients
+from dosefinding.trial.progress import Task, working
 
 
-def advise(design: Decider, patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
-    """The next dose or, if ``final``, the selection, for one subgroup if the design has them."""
+def advise(
+    design: Decider,
+    patients: Patients,
+    group: str | int | None,
+    seed: int,
+    final: bool,
+    estimates: pd.DataFrame | None = None,
+) -> Advice:
+    """The next dose or, if ``final``, the selection, for one subgroup if the design has them.
+
+    The ``estimates`` of an earlier advice's table, if given, stand in for the sampled ones.
+    """
     layout = design.layout
     view = _View(design, Trials.of(patients), layout.group_position(group))
-    trial, assessment = view.trial, design.assess(view.trial, precise=True)
+    with working(Task("Computing the posterior"), None if design.slow else False):
+        trial, assessment = view.trial, design.assess(view.trial, precise=True)
+    accuracy = design.accuracy(assessment)
+    if estimates is not None:
+        assessment = view.with_estimates(assessment, estimates.filter(list(accuracy)))
     onward, chosen = design.decide_batch(trial, assessment), design.select_batch(trial, assessment)
     decisions = chosen if final else onward
 
@@ -29,8 +48,13 @@ def advise(design: Decider, patients: Patients, group: str | int | None, seed: i
     if np.count_nonzero(chances) > 1:
         table["prob_assigned"] = chances
         reason += f" The dose was drawn with seed {seed}; the table has each dose's probability."
+        weights = view.of(np.asarray(decisions.rules[int(view.of(decisions.rule))].weights))
+        error = accuracy.get(design.randomises_by, 0) / weights.sum()
+        accuracy |= {"prob_assigned": stated(error)} if error else {}
+        warnings += near_edge(chances, float(uniform[0]), dose, error, layout.dose_label)
+    accuracy = {name: error for name, error in accuracy.items() if name in table}
     if dose == WAIT:
-        return Advice(None, False, rule, reason, tuple(warnings), table)
+        return Advice(None, False, rule, reason, tuple(warnings), table, accuracy=accuracy)
     if (final or dose < 0) and any(any(row.pending) for row in patients.rows):
         warnings.append("Outcomes are still pending, so any selection is provisional.")
     if not final and dose < 0:
@@ -61,7 +85,15 @@ def advise(design: Decider, patients: Patients, group: str | int | None, seed: i
         )
     parameters = design.parameter_table(trial)
     return Advice(
-        layout.dose_label(dose), final or dose < 0, rule, reason, tuple(warnings), table, parameters, final
+        layout.dose_label(dose),
+        final or dose < 0,
+        rule,
+        reason,
+        tuple(warnings),
+        table,
+        parameters,
+        final,
+        accuracy,
     )
 
 
@@ -74,6 +106,12 @@ class _View:
 
     def of(self, values: Array) -> Array:
         return values[self.group][..., 0]
+
+    def with_estimates(self, assessment: Assessment, estimates: pd.DataFrame) -> Assessment:
+        values = {name: found.copy() for name, found in assessment.values.items()}
+        for name, column in estimates.astype(float).items():
+            np.copyto(self.of(values[name]), column.to_numpy(), where=column.notna().to_numpy())
+        return self.design.screen(self.trial, replace(assessment, values=values))
 
     def reason(self, decisions: Decisions, dose: int) -> tuple[str, str]:
         rule, trial, label = (

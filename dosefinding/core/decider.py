@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from dosefinding.trial.accuracy import STANDARD_ERRORS, stated
 from dosefinding.trial.arrays import NO_DOSE, Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.decisions import Assessment, Decisions, Rule, first_that_applies
@@ -32,6 +33,8 @@ class Decider(Labelled):
     max_states: ClassVar[int] = 2_000_000  # where exact enumeration gives up
     slow: ClassVar[bool] = False  # whether the book stores its studies
     carries_particles: ClassVar[bool] = False  # whether a simulated trial needs a Memory
+    best_accuracy: ClassVar[float] = 0.005  # the most that is claimed for a sampled probability
+    after_screening: ClassVar[tuple[str, ...]] = ()  # the estimates that depend on which doses are admissible
     size_setting: ClassVar[str] = "max_patients"  # what a search for the sample size varies
     per_dose: ClassVar[tuple[str, ...]] = ("doses",)  # the settings that have a value a dose
 
@@ -148,6 +151,32 @@ class Decider(Labelled):
     def cautions(self, trial: Trials, assessment: Assessment, dose: int, final: bool) -> list[str]:
         """The design's own warnings about a decision."""
         return []
+
+    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+        """The admissible set that follows from sampled estimates.
+
+        A design whose samples differ between processors ends :meth:`assess` with this. A record can then be checked
+        against the estimates that it holds.
+        """
+        return posterior
+
+    def accuracy(self, assessment: Assessment) -> dict[str, float]:
+        """How far each sampled estimate of a real decision may be from its exact value."""
+        if not assessment.error:
+            return {}
+        bound, scales = max(STANDARD_ERRORS * assessment.error, self.best_accuracy), self.error_scales
+        names = [name for name, values in assessment.values.items() if values.dtype.kind == "f"]
+        return {name: stated(bound * scale) for name in names if (scale := scales.get(name, 1))}
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        """The error of an estimate over that of a probability, where it is not 1. One that is not sampled has 0."""
+        return {}
+
+    @property
+    def randomises_by(self) -> str:
+        """The estimate that a randomising rule takes for its weights."""
+        return "utility"
 
     def with_posterior_means(self) -> Self:
         """The design, with any other kind of estimate changed to a posterior mean."""

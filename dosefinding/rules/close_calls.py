@@ -20,7 +20,7 @@ def near_tie(score: Array, allowed: Array, tolerance: float, what: str, label: L
         return []
     first, second = ranked[:2]
     return [
-        f"Near tie: doses {label(first)} and {label(second)} differ by only {score[first] - score[second]:.4f} in "
+        f"Near tie: doses {label(first)} and {label(second)} differ by at most {tolerance:.2g} in "
         f"{what}. Either is defensible, and another program may choose the other."
     ]
 
@@ -40,6 +40,20 @@ def near_cutoff(
 ) -> list[str]:
     """Warn of each dose that matters whose probability is within the tolerance of its cut-off."""
     return [
-        f"Close call: at dose {label(dose)}, {what} is {probability[dose]:.4f}, against a cut-off of {cutoff:g}."
+        f"Close call: at dose {label(dose)}, {what} is within {tolerance:.2g} of its cut-off, {cutoff:g}."
         for dose in np.flatnonzero(matters & (np.abs(probability - cutoff) <= tolerance)).tolist()
+    ]
+
+
+def near_edge(
+    chances: Array, uniform: float, dose: int, tolerance: float, label: Label = _level
+) -> list[str]:
+    """Warn if a uniform that drew a dose, by these chances, is within the tolerance of drawing another."""
+    upper = np.cumsum(chances)
+    distance = np.maximum(upper - chances - uniform, uniform - upper)
+    return [
+        f"Close call: the draw fell within numerical error of the edge between doses {label(dose)} and "
+        f"{label(other)}. Another computer may draw the other. Either is a fair draw: keep the first that was made."
+        for other in np.flatnonzero((chances > 0) & (distance <= max(tolerance, 1e-9))).tolist()
+        if other != dose
     ]

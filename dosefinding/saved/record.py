@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from dosefinding.core.base import Design, PatientData
+from dosefinding.core.conduct import advise
 from dosefinding.core.sampled import TOLERANCE
 from dosefinding.files.patients import read_patients
-from dosefinding.files.text import read_text, write_file
+from dosefinding.files.reading import read_text
+from dosefinding.files.writing import write_file
+from dosefinding.saved import corrections
 from dosefinding.saved.catalogue import design_from
-from dosefinding.trial.advice import Advice
-from dosefinding.trial.errors import InputError
+from dosefinding.trial.errors import InputError, whole_number
 from dosefinding.trial.patients import Patient, Patients
 
 FORMAT = 1
@@ -38,9 +40,14 @@ def _hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-def _advise(design: Design, patients: Patients, group: str | int | None, seed: int, final: bool) -> Advice:
+def _advise(
+    design: Design, patients: Patients, asked: dict[str, Any], estimates: pd.DataFrame | None = None
+) -> Any:
+    """The advice as a record holds it, for the group, the seed and the question that were ``asked``."""
     unnamed = Patients(patients.layout, tuple(replace(row, name="A patient") for row in patients.rows))
-    return design.select(unnamed, group=group) if final else design.decide(unnamed, group=group, seed=seed)
+    seed = 0 if asked["final"] else whole_number("seed", asked["seed"], 0)
+    advice = advise(design, unnamed.read_by(design.layout), asked["group"], seed, asked["final"], estimates)
+    return json.loads(json.dumps(advice.to_dict()))
 
 
 def save_record(
@@ -58,18 +65,18 @@ def save_record(
     ``reading`` has the options of :func:`read_patients`. An existing file is never replaced.
     """
     understood = read_patients(patients, design.layout, **reading)
+    asked = {"group": group, "seed": seed, "final": final}
     content = {
         "format": FORMAT,
         "version": version("dosefinding"),
+        "corrections": len(corrections.CORRECTIONS),
         "saved": datetime.now(UTC).isoformat(timespec="seconds"),
         "design": {"design": design.kind} | design.model_dump(mode="json"),
-        "group": group,
-        "seed": seed,
-        "final": final,
+        **asked,
         "reading": json.loads(json.dumps(reading, default=str)),
         "patients": _rows(understood),
         "data_hash": _hash(_rows(understood)),
-        "advice": json.loads(json.dumps(_advise(design, understood, group, seed, final).to_dict())),
+        "advice": _advise(design, understood, asked),
     }
     write_file(path, json.dumps(content | {"record_hash": _hash(content)}, indent=1).encode(), replace=False)
 
@@ -78,16 +85,52 @@ def check_record(path: str | Path, patients: PatientData | None = None) -> list[
     """Make a recorded decision again, and list what differs. An empty list means that it stands.
 
     Given ``patients``, also check that they are those of the record. The hashes catch accidents; they are no signature.
+
+    Sampled estimates differ a little between processors. A record stands if they agree within their accuracy, and
+    the rules lead from the recorded ones to the recorded decision.
     """
+    return examine_record(path, patients)[0]
+
+
+def examine_record(path: str | Path, patients: PatientData | None = None) -> tuple[list[str], list[str]]:
+    """What :func:`check_record` lists, and any remarks on a record that stands."""
+    if (opened := _open(Path(path))) is None:
+        return ["The record has been changed since it was saved."], []
+    content, design, recorded = opened
+    then, now = content["advice"], _advise(design, recorded, content)
+    moved, problems, remarks = _moved_estimates(design, then, now), _other_decision(then, now), []
+    if problems and not moved and now["accuracy"]:
+        replayed = _advise(design, recorded, content, pd.DataFrame(then["table"]))
+        if not _other_decision(then, replayed):
+            close = (
+                "It was a close call. This computer's sample agrees within numerical error, yet differs thus:"
+            )
+            problems, remarks = [], [" ".join([close, *problems])]
+    if problems := problems + moved:
+        problems += corrections.explain(content.get("corrections", 0), design, recorded)
+        if content["version"] != version("dosefinding"):
+            problems.append(
+                f"The record is from version {content['version']}, and this is {version('dosefinding')}."
+            )
+    if (
+        patients is not None
+        and _hash(_rows(read_patients(patients, design.layout, **content["reading"]))) != content["data_hash"]
+    ):
+        problems.append("These patients are not those of the record.")
+    return problems, remarks
+
+
+def _open(path: Path) -> tuple[dict[str, Any], Design, Patients] | None:
+    """A record's content, design and patients; None if its hash shows that it was changed."""
     try:
-        content = json.loads(read_text(Path(path)))
+        content = json.loads(read_text(path))
         if content["format"] != FORMAT:
             raise InputError(
                 f"it has format {content['format']!r}, and this version of dosefinding reads format {FORMAT}"
             )
         if content.pop("record_hash") != _hash(content):
-            return ["The record has been changed since it was saved."]
-        design, then = design_from(content["design"]), content["advice"]
+            return None
+        design = design_from(content["design"])
         rows = [
             Patient(
                 **row
@@ -100,28 +143,36 @@ def check_record(path: str | Path, patients: PatientData | None = None) -> list[
             for row in content["patients"]
         ]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{Path(path).name} cannot be read as a decision record: {error}") from None
-    advice = _advise(
-        design, Patients(design.layout, tuple(rows)), content["group"], content["seed"], content["final"]
-    )
-    now = json.loads(json.dumps(advice.to_dict()))
+        raise InputError(f"{path.name} cannot be read as a decision record: {error}") from None
+    return content, design, Patients(design.layout, tuple(rows))
+
+
+def _gap(name: str, then: dict[str, Any], now: dict[str, Any]) -> float:
+    """How far a column has moved, if that is more than both advices' numerical error; otherwise 0."""
+    before, after = (np.array([row.get(name) for row in item["table"]], float) for item in (then, now))
+    error = now["accuracy"].get(name, 0)
+    gap = np.nan_to_num(np.abs(after - before)).max()
+    return gap * (gap > max(error + then.get("accuracy", {}).get(name, error), TOLERANCE))
+
+
+def _moved_estimates(design: Design, then: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    screened = [[(row["admissible"], row.get("acceptable")) for row in item["table"]] for item in (then, now)]
+    consequences = ("prob_assigned", *design.after_screening * (screened[0] != screened[1]))
+    return [
+        f"The estimate {name} has moved by {gap:.3f}."
+        for name in now["table"][0]
+        if (name.startswith(("p_", "prob_")) or name in now["accuracy"])
+        and name not in consequences
+        and (gap := _gap(name, then, now))
+    ]
+
+
+def _other_decision(then: dict[str, Any], now: dict[str, Any]) -> list[str]:
     problems = [
         f"The {key} was {then[key]}, and is now {now[key]}."
         for key in ("dose", "stop", "rule")
         if then[key] != now[key]
     ]
-    before, after = (
-        pd.DataFrame(item["table"]).filter(regex="^(p|prob)_").astype(float) for item in (then, now)
-    )
-    if (gap := (after - before).abs().max(axis=None)) > TOLERANCE:
-        problems.append(f"A probability has moved by {gap:.3f}.")
-    if problems and content["version"] != version("dosefinding"):
-        problems.append(
-            f"The record is from version {content['version']}, and this is {version('dosefinding')}."
-        )
-    if (
-        patients is not None
-        and _hash(_rows(read_patients(patients, design.layout, **content["reading"]))) != content["data_hash"]
-    ):
-        problems.append("These patients are not those of the record.")
+    if gap := _gap("prob_assigned", then, now):
+        problems.append(f"A dose's chance of being drawn has moved by {gap:.2f}.")
     return problems

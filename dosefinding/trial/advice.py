@@ -1,11 +1,12 @@
 """What a design tells the team of a real trial."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from dosefinding.trial.accuracy import errors_in_words, with_errors
 from dosefinding.trial.layout import Dose
 from dosefinding.trial.markup import Shown
 
@@ -28,6 +29,8 @@ class Advice(Shown):
         A row a dose: the data, the estimates and whether the dose is admissible.
     parameters
         The posterior mean and standard deviation of the model's parameters, where the design gives them.
+    accuracy
+        For each column of the table that was sampled, how far it may be from its exact value.
     """
 
     dose: Dose | None
@@ -38,6 +41,12 @@ class Advice(Shown):
     table: pd.DataFrame
     parameters: pd.DataFrame | None = None
     final: bool = False
+    accuracy: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def rounded(self) -> pd.DataFrame:
+        """The table as it is shown: a sampled number has only the digits that its accuracy bears out."""
+        return with_errors(self.table, self.accuracy)
 
     @property
     def headline(self) -> str:
@@ -58,9 +67,11 @@ class Advice(Shown):
             "reason": self.reason,
             "warnings": list(self.warnings),
             "table": json.loads(self.table.reset_index().to_json(orient="records")),
+            "accuracy": dict(self.accuracy),
         }
 
     def _block(self) -> tuple[str, pd.DataFrame, tuple[str, ...], int]:
         notes = tuple(f"Warning: {warning}" for warning in self.warnings)
-        table = self.table.rename_axis(index=None, columns=self.table.index.name)
+        notes += (errors_in_words(self.accuracy),) if self.accuracy else ()
+        table = self.rounded.rename_axis(index=None, columns=self.table.index.name)
         return f"{self.headline} {self.reason}", table, notes, 3

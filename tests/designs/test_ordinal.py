@@ -14,9 +14,10 @@ from dosefinding import (
 from dosefinding.compendium.ledger import published
 from dosefinding.compendium.reproductions.stand_ins import stand_in
 from dosefinding.compendium.reproductions.two_agent import paper_scenarios, reduced, table_seven_patients
+from dosefinding.designs.ordinal_two_agents.ordinal_base import PRIOR_ACCURACY
 from dosefinding.inference.smc import precise_mean
 from dosefinding.models import ordinal, ordinal_kernels
-from dosefinding.priors.pseudo_sampling import pseudo_sample
+from dosefinding.priors.pseudo_sampling import prior_probabilities, pseudo_sample
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.copulas import fgm_joint, gaussian_joint
 from tests.following import first, follow, real
@@ -185,3 +186,9 @@ def test_a_stop_that_leaves_safe_doses_says_so():
     rows = [(1, 0, 0)] * 9 + [(2, 0, 3)] * 12 + [(2, 3, 3)] * 4
     advice = RADIATION.decide(pd.DataFrame(rows, columns=["level", "tox", "eff"]))
     assert advice.stop and any("Dose(s) 1 are not barred" in text for text in advice.warnings)
+
+
+def test_the_priors_sample_sizes_keep_their_stated_accuracy():
+    margin = load_design("radiation-ordinal").joint_model.tox
+    gap = prior_probabilities(margin)[1] - prior_probabilities(margin, draws=1 << 22)[1]
+    assert 0 < np.abs(gap).max() < PRIOR_ACCURACY

@@ -9,6 +9,7 @@ import pandas as pd
 from dosefinding.compendium.studies import study
 from dosefinding.compendium.verdicts import Ours, Recipes, ours_from, ours_selection
 from dosefinding.core.base import Design
+from dosefinding.designs.ordinal_two_agents.ordinal_base import PRIOR_ACCURACY
 from dosefinding.designs.ordinal_two_agents.ordinal_utility import OrdinalUtility
 from dosefinding.designs.ordinal_two_agents.two_agent import TwoAgent
 from dosefinding.files.documents import DATA
@@ -105,15 +106,16 @@ def table_seven_patients(count: int = 12) -> Patients:
     return Patients(patients.layout, patients.rows[:count])
 
 
-def replay(column: str, table: pd.DataFrame) -> Iterator[pd.Series]:
+def replay(column: str, table: pd.DataFrame) -> Iterator[list[Ours]]:
     for count in table.index:
-        yield load_design("pds").decide(table_seven_patients(int(count))).table[column]
+        advice = load_design("pds").decide(table_seven_patients(int(count)))
+        yield [Ours(value, accuracy=advice.accuracy[column]) for value in advice.table[column]]
 
 
-def sample_sizes(table: pd.DataFrame) -> Iterator[list[float]]:
+def sample_sizes(table: pd.DataFrame) -> Iterator[list[Ours]]:
     for design in (load_as(OrdinalUtility, "radiation-ordinal"), load_as(TwoAgent, "pds")):
         sizes = design.prior_summary().filter(like="ess").to_numpy()
-        yield [sizes.mean(), sizes.min(), sizes.max()]
+        yield [Ours(value, accuracy=PRIOR_ACCURACY) for value in (sizes.mean(), sizes.min(), sizes.max())]
 
 
 TABLES: Recipes = {

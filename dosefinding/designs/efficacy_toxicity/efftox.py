@@ -59,6 +59,7 @@ class EffTox(Design):
     block_size: ClassVar[int] = 2_500
     slow: ClassVar[bool] = True
     max_states: ClassVar[int] = 100_000
+    best_accuracy: ClassVar[float] = 0.001
 
     doses: Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Field(min_length=2)]
     tox_limit: OpenProbability
@@ -171,7 +172,7 @@ class EffTox(Design):
             return []
         return [
             f"Dose {dose + 1} is acceptable only because this prior lets toxicity fall with dose. If toxicity must "
-            f"rise (positive_slope), the chance that it is too toxic is {too_toxic:.3f}, and it is barred."
+            f"rise (positive_slope), the chance that it is too toxic is {too_toxic:.2f}, and it is barred."
         ]
 
     def goal(self, scenario: Scenario) -> Goal:

@@ -64,6 +64,7 @@ class Immunotherapy(Design):
     slow: ClassVar[bool] = True
     carries_particles: ClassVar[bool] = True
     max_states: ClassVar[int] = 4_000
+    after_screening: ClassVar[tuple[str, ...]] = ("prob_best",)
 
     doses: Annotated[tuple[Positive, ...], Field(min_length=2)]
     utilities: Utilities
@@ -159,13 +160,28 @@ class Immunotherapy(Design):
         )
         values["utility"] *= 100
         values["immune"] = self.immune_baseline + (values["immune"] * MARKER_SPAN - 1) * self.immune_gain / 5
-        acceptable = np.all([values[name] > cutoff for name, cutoff in self._cutoffs.items()], axis=0)
         if self.immune_limit is None:
             del values["prob_immune_ok"]
+        everywhere = np.ones(trials.n.shape, bool)
+        return self.screen(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
+
+    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+        values = posterior.values
+        acceptable = np.all([values[name] > cutoff for name, cutoff in self._cutoffs.items()], axis=0)
         explored = (dose_column(self.n_doses) == next_untried(trials.n)) & self._explores(trials, values)
-        return Assessment(
-            acceptable | explored, values | {"acceptable": acceptable}, sampler.error, sampler.notes
+        return replace(
+            posterior, admissible=acceptable | explored, values=values | {"acceptable": acceptable}
         )
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        from dosefinding.models.immunotherapy_kernels import MARKER_SPAN
+
+        return {"utility": 100, "immune": MARKER_SPAN * self.immune_gain / 5}
+
+    @property
+    def randomises_by(self) -> str:
+        return _WEIGHTS[self.allocation][0]
 
     @property
     def _cutoffs(self) -> dict[str, float]:

@@ -23,6 +23,8 @@ from dosefinding.trial.layout import Layout
 from dosefinding.trial.markup import Table
 from dosefinding.trial.settings import Count
 
+_REAL_IMPUTATIONS = 20_000
+
 
 class DelayedUBOIN(UBOIN):
     """U-BOIN for binary outcomes, with pending efficacy imputed. It has the settings of :class:`UBOIN`, and
@@ -60,7 +62,7 @@ class DelayedUBOIN(UBOIN):
         if trials.roster is None or not trials.roster.pending[1].any():
             return utility, futile
         roster = trials.roster
-        at, trial, responds = imputed_responses(roster, 20_000 if precise else self.imputations)
+        at, trial, responds = imputed_responses(roster, _REAL_IMPUTATIONS if precise else self.imputations)
         dose, gain = roster.dose[at, trial], np.diff(self.utilities)[:, 0][roster.level[0, at, trial]]
         np.add.at(utility, (dose, trial), gain * responds.mean(axis=1) / (trials.n[dose, trial] + 1))
         cells, cell = np.unique(dose * np.intp(len(trials)) + trial, return_inverse=True)
@@ -72,6 +74,18 @@ class DelayedUBOIN(UBOIN):
             tails[trials.n.take(cells)[:, None], responses].mean(axis=1) > self.futility_cutoff
         )
         return utility, futile
+
+    def assess(self, trials: Trials, precise: bool) -> Assessment:
+        assessment = super().assess(trials, precise)
+        if not precise:
+            return assessment
+        # An imputation moves a dose's utility by at most the pending patients' share of the gain from a response.
+        share = (trials.pending(self.layout) / (trials.n + 1)).max() * np.diff(self.utilities).max() / 100
+        return replace(assessment, error=float(share / 2 / _REAL_IMPUTATIONS**0.5))
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        return {"utility": 100}
 
     def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
         unknown = (

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from dosefinding.models.ordinal import Margin, OrdinalPair
 
 UTILITY_TOLERANCE = 0.5
+PRIOR_ACCURACY = 0.01  # of the sample sizes in prior_summary, if they are below 1
 
 
 class ElicitedLevels(Settings):
@@ -159,11 +160,17 @@ class OrdinalDesign(Design):
         values = dict(zip(model.names, sampler.means(model, trials.counts).clip(0, 1), strict=True))
         values["utility_sd"] = 100 * np.sqrt(np.maximum(values.pop("square") - values["utility"] ** 2, 0))
         values["utility"] = 100 * values["utility"]
-        return (
-            values,
-            (values["prob_overdose"] <= self.tox_cutoff) & (values["prob_futile"] <= self.eff_cutoff),
-            sampler,
+        return values, self.passes(values), sampler
+
+    def passes(self, values: dict[str, Array]) -> Array:
+        """The doses that pass both tests."""
+        return (values["prob_overdose"] <= self.tox_cutoff) & (
+            values.get("prob_futile", 0) <= self.eff_cutoff
         )
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        return {"utility": 100, "utility_sd": 100}
 
     def goal(self, scenario: Scenario) -> Goal:
         tox, eff = scenario.rates(self.layout)

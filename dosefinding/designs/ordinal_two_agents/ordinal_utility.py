@@ -5,6 +5,7 @@ being the best. Randomise among the acceptable doses, skipping no untried one. W
 end, select the safe dose of greatest utility.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -65,19 +66,25 @@ class OrdinalUtility(OrdinalDesign):
 
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         values, passes, sampler = self.posterior(trials, precise)
+        if not self.eff_limit:
+            del values["prob_futile"]
+        return self.screen(trials, Assessment(passes, values, sampler.error, sampler.notes))
+
+    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+        values, passes = posterior.values, self.passes(posterior.values)
         near = values["utility"] >= values["utility"].max(axis=0) - np.where(
             trials.enrolled < self.narrow_after, *self.within
         )
         acceptable = passes & near & (values["prob_best"] >= self.least_chance_best)
-        if not self.eff_limit:
-            del values["prob_futile"]
         # The next untried dose stands in for any acceptable dose above it, which is at least as toxic.
         on_the_way = (dose_column(self.n_doses) == next_untried(trials.n)) & (
             highest(acceptable) > next_untried(trials.n)
         )
-        return Assessment(
-            passes | on_the_way, values | {"acceptable": acceptable}, sampler.error, sampler.notes
-        )
+        return replace(posterior, admissible=passes | on_the_way, values=values | {"acceptable": acceptable})
+
+    @property
+    def randomises_by(self) -> str:
+        return "utility" if self.allocation == "greedy" else _WEIGHTS[self.allocation][0]
 
     def _lowered(self, trials: Trials, weights: Array) -> Array:
         """The weights, with those beyond the next untried dose moved down to it."""

@@ -73,9 +73,13 @@ class TwoAgent(OrdinalDesign, Combination):
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         values, passes, sampler = self.posterior(trials, precise)
         del values["prob_good"], values["prob_best"]
+        return self.screen(trials, Assessment(passes, values, sampler.error, sampler.notes))
+
+    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+        passes = self.passes(posterior.values)
         if self.exempt_untried:
-            passes = passes | ((trials.n == 0) & (values["prob_overdose"] <= self.tox_cutoff))
-        return Assessment(passes, values, sampler.error, sampler.notes)
+            passes = passes | ((trials.n == 0) & (posterior["prob_overdose"] <= self.tox_cutoff))
+        return replace(posterior, admissible=passes)
 
     def _best(self, trials: Trials, assessment: Assessment) -> tuple[Array, Array]:
         allowed = assessment.admissible & self.reachable(trials)

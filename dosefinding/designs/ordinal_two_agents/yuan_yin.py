@@ -91,7 +91,12 @@ class YuanYin(Combination):
             "prob_tox_ok": safe,
             "prob_eff_ok": effective,
         }
-        return Assessment(arms | (trials.enrolled < self.phase_one), values | {"open_arm": arms})
+        admissible = arms | (trials.enrolled < self.phase_one)
+        return Assessment(admissible, values | {"open_arm": arms}, yuan_yin.REAL_ERROR * precise)
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        return dict.fromkeys(("p_eff", "eff_sd", "prob_eff_ok"), 0)
 
     def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
         first, tox, arms = trials.enrolled < self.phase_one, assessment["p_tox"], assessment["open_arm"]

@@ -201,6 +201,15 @@ class MultiPopulation(WithSubgroups):
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         sampler = Sampler(trials, precise, self.particles or self.usual_particles)
         values = self._posterior(trials, sampler)
+        everywhere = np.ones(trials.n.shape, bool)
+        return self.screen(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
+
+    @property
+    def error_scales(self) -> dict[str, float]:
+        return {"utility": 1 + self.tox_weight}
+
+    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+        values = dict(posterior.values)
         acceptable = np.all([value > cutoff for value, cutoff in self._tests(values).values()], axis=0)
         values |= {
             "utility": values["p_eff_no_tox"] - self.tox_weight * values["p_tox"],
@@ -215,7 +224,7 @@ class MultiPopulation(WithSubgroups):
             ],
             axis=0,
         )
-        return Assessment(acceptable | forced, values, sampler.error, sampler.notes)
+        return replace(posterior, admissible=acceptable | forced, values=values)
 
     def _rules(self, trials: Trials, values: dict[str, Array]) -> list[Rule]:
         met, top, treated = self._guideline(trials), highest(trials.n > 0), trials.n.sum(axis=1)
