@@ -1,7 +1,3 @@
-import os
-import tempfile
-from pathlib import Path
-
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -13,11 +9,3 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-
-# Notebooks run as they do in the book: claims must hold, and no progress bar shows.
-_STUDIES = tempfile.TemporaryDirectory()
-os.environ["DOSEFINDING_BUILDING"] = os.devnull
-os.environ["DOSEFINDING_STORE"] = os.pathsep.join(
-    [_STUDIES.name, str(Path(__file__).parents[1] / "data" / "results")]
-)
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
