@@ -10,6 +10,7 @@ from dosefinding.files.writing import check_output
 from dosefinding.simulation.comparison import compare
 from dosefinding.simulation.export import ENDINGS, export_results
 from dosefinding.trial.errors import InputError
+from dosefinding.trial.progress import Task, working
 
 HELP = "simulate a design's operating characteristics"
 
@@ -29,18 +30,16 @@ def simulate_scenarios(arguments: Namespace) -> None:
         and check_output(arguments.output, ENDINGS).resolve() == Path(arguments.scenarios).resolve()
     ):
         raise InputError(f"'{arguments.output}' holds the scenarios; write the results to another file")
-    for scenario in scenarios:
-        if nobody_reads() and not (arguments.output or arguments.store):
-            return
-        comparisons.append(compare(designs, scenario, **options))
-        if not arguments.json:
-            print(
-                *comparisons[-1].results.values(),
-                *comparisons[-1:] * (len(designs) > 1),
-                sep="\n\n",
-                end="\n\n",
-                flush=True,
-            )
+    # Without --json, the results themselves show the progress from one scenario to the next.
+    with working(Task("Simulating", len(scenarios), "scenarios"), None if arguments.json else False) as task:
+        for scenario in scenarios:
+            if nobody_reads() and not (arguments.output or arguments.store):
+                return
+            comparisons.append(comparison := compare(designs, scenario, **options))
+            task.done += 1
+            if not arguments.json:
+                shown = [*comparison.results.values(), *[comparison] * (len(designs) > 1)]
+                print(*shown, sep="\n\n", end="\n\n", flush=True)
     if arguments.json:
         print(
             json.dumps(

@@ -17,6 +17,7 @@ from dosefinding.compendium.notebooks import (
 )
 from dosefinding.compendium.studies import BUILDING, STORE
 from dosefinding.simulation.store import load_study
+from dosefinding.trial.progress import Task, working
 
 _UNFINISHED = "unfinished"
 
@@ -41,8 +42,17 @@ def build_book(fresh: bool = False, only: str | None = None, update: bool = Fals
     jobs = (delayed(_run)(notebook, source / "notebooks", settings) for notebook in notebooks)
     # A study uses every core, and two chapters that need the same one would both simulate it.
     at_once = 1 if fresh else min(cpu_count(), len(notebooks), 4)
-    for line in Parallel(at_once, return_as="generator_unordered")(jobs):
+    lines, task = (
+        iter(Parallel(at_once, return_as="generator_unordered")(jobs)),
+        Task("The book", len(notebooks), "chapters"),
+    )
+    while True:
+        with working(task):  # ends before each line, which would otherwise be printed over it
+            line = next(lines, None)
+        if task.done == len(notebooks):
+            break
         print(line, flush=True)
+        task.done += 1
     if fresh:
         (folders[0] / _UNFINISHED).unlink()
     if update:
@@ -105,7 +115,8 @@ def _render(root: Path, source: Path) -> None:
         "--keep-going",
         "-q",
     ]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    with working(Task("Making the pages")):
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         raise ChapterError(
             f"Jupyter Book failed:\n{done.stderr.split('Traceback (most')[0].strip() or done.stderr}"

@@ -6,7 +6,6 @@ import logging
 import os
 import re
 import shutil
-import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,7 +15,7 @@ from dosefinding.compendium.copies import UNATTENDED, environment, own_kernel, w
 from dosefinding.files.documents import HOME, read_yaml
 from dosefinding.files.writing import check_output, write_file
 from dosefinding.trial.errors import InputError, suggest
-from dosefinding.trial.progress import without_progress
+from dosefinding.trial.progress import Relay, Task, without_progress, working
 
 _OWN_RUN = (
     "*This copy ran with your parameters, and leaves out the comparison "
@@ -80,11 +79,16 @@ def execute(
     logging.getLogger("blib2to3").setLevel(logging.ERROR)
     output.parent.mkdir(parents=True, exist_ok=True)
     literal = str(output).replace("{", "{{").replace("}", "}}")  # papermill would fill in the braces
+    task = Task(f"Running '{notebook.stem}'")
     try:
-        with own_kernel(notebook.parents[1]), environment({UNATTENDED: "1"}):
+        with (
+            own_kernel(notebook.parents[1]),
+            environment({UNATTENDED: "1"}),
+            working(task, None if progress else False),
+        ):
             papermill.execute_notebook(
                 content, literal, dict(parameters), kernel_name=("python3"), cwd=folder, progress_bar=False,
-                stderr_file=sys.stderr if progress else None, log_output=False, request_save_on_cell_execute=False,
+                stderr_file=Relay(task), log_output=False, request_save_on_cell_execute=False,
             )  # fmt: skip
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
@@ -125,11 +129,17 @@ def write_report(parameters: Mapping[str, Any]) -> None:
 
 def _executed(notebook: Path, parameters: Mapping[str, Any]) -> bytes:
     """A run of the notebook in the working folder."""
-    run = Path(tempfile.mkdtemp()) / notebook.name  # kept if it fails, as the message points to it
-    execute(notebook, run, parameters, Path.cwd(), progress=True)
-    content = run.read_bytes()
-    shutil.rmtree(run.parent)
-    return content
+    run = Path(tempfile.mkdtemp()) / notebook.name
+    failed = False
+    try:
+        execute(notebook, run, parameters, Path.cwd(), progress=True)
+        return run.read_bytes()
+    except ChapterError:
+        failed = True  # its message points to the run
+        raise
+    finally:
+        if not failed:
+            shutil.rmtree(run.parent)
 
 
 def _drop_progress(path: Path) -> None:

@@ -11,13 +11,18 @@ from dosefinding.core.base import Design
 from dosefinding.trial.arrays import Array
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.patients import Patient, Patients
+from dosefinding.trial.progress import Task, working
 
 
 def prior_worth(design: Design) -> pd.DataFrame:
     """The prior mean and effective sample size of each rate, a row a dose. Without a model, it has no columns."""
     if hasattr(design, "prior_summary"):
         return design.prior_summary()
-    design = design.with_posterior_means()
+    with working(Task("Measuring the prior")):
+        return _from_one_patient(design.with_posterior_means())
+
+
+def _from_one_patient(design: Design) -> pd.DataFrame:
     layout = design.layout
     columns: dict[str, Array] = {}
 

@@ -37,6 +37,10 @@ class _Loader(yaml.SafeLoader):
             problem = f"{value} cannot be read as {node.tag.rpartition(':')[2]}"
             raise ConstructorError(problem=problem, problem_mark=node.start_mark) from None
 
+    def construct_text(self, node: yaml.ScalarNode) -> str:
+        # JSON writes a rare character as two escapes. One alone is no character, and could not be printed or saved.
+        return self.construct_scalar(node).encode("utf-16", "surrogatepass").decode("utf-16")
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
         for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
@@ -51,6 +55,7 @@ _Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float", re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), None
 )
 _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: _decimal(node.value))
+_Loader.add_constructor("tag:yaml.org,2002:str", _Loader.construct_text)
 
 
 def _decimal(text: str) -> int | str:
@@ -90,7 +95,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name}, line {line}: {error.problem}") from None
     except RecursionError:
         raise InputError(f"{path.name}: it is nested more than {_DEEPEST} levels deep") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{path.name}: {error}") from None
     if content is not None and not isinstance(content, dict):
         raise InputError(f"{path.name}: expected lines of the form 'key: value'")

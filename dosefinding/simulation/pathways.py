@@ -161,7 +161,9 @@ def _grow(root: Node, trials: Trials, extent: Extent, scenario: Scenario | None,
     nodes, quiet_runs, had_toxicity, total = [root], np.zeros(1, int), np.zeros(1, bool), 0
     for ahead, size in enumerate([*extent.sizes, 0]):
         chances = np.zeros((layout.doses, len(nodes)))
-        with working(Task(f"{ahead} cohort(s) ahead", len(nodes), "decisions")) as task:
+        with working(
+            Task(f"{ahead} cohort(s) ahead", len(nodes), "decisions") if ahead else Task("now")
+        ) as task:
             for some, assessment in _assessed(design, trials, precise or not ahead):
                 chances[:, some] = _advise(
                     design,

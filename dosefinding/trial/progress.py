@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from multiprocessing import parent_process
 
 from dosefinding.trial.terminal import legible
 
 COMPILING = "Compiling the model"
 DELAY, _REDRAW, _LOG_EVERY = 2.0, 0.5, 10.0  # seconds
+_DRAWN = re.compile(r"\r[^\r\n]*(?=\r|\Z)|\r")  # what is, or will be, drawn over
 
 LOGGED: ContextVar[bool] = ContextVar("logged", default=False)  # whether a pipe or a file gets progress too
 MUTED: ContextVar[bool] = ContextVar("muted", default=False)  # in a worker, when another speaks for all
@@ -104,15 +106,19 @@ def notify(text: str) -> None:
         return
     if display := _SHOWN.get():
         display.clear(f"{text}\n")
-    else:
-        _write(f"{text}\n")
+    else:  # a worker writes over the line that its parent may have drawn
+        _write("\r" * (parent_process() is not None and _on_terminal()) + f"{text}\n")
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 @contextmanager
 def working(task: Task, show: bool | None = None) -> Iterator[Task]:
     """Show the task once it has taken two seconds: by default in a terminal, a notebook or a command."""
     display = _SHOWN.get()
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    watched = "ipykernel" in sys.modules or _on_terminal()
     if show is False or not (display or show or watched or LOGGED.get()):
         yield task
         return
@@ -138,6 +144,22 @@ def switched(flag: ContextVar[bool], on: bool = True) -> Iterator[None]:
         flag.reset(token)
 
 
+class Relay:
+    """Takes a notebook's standard error. Its progress joins a task's label, and whatever else it says is said."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._label = task, task.label
+
+    def write(self, text: str) -> None:
+        if drawn := _DRAWN.findall(text):
+            self._task.label = "; ".join(filter(None, (drawn[-1].strip(), self._label)))
+        if said := _DRAWN.sub("", text).strip():
+            notify(said)
+
+    def flush(self) -> None:
+        """Nothing is held back."""
+
+
 def without_progress(text: str) -> str:
     """What is worth keeping of a notebook's standard error."""
-    return re.sub(rf"{COMPILING}.*\n|\r[^\r\n]*(?=\r|\Z)|\r", "", text)
+    return re.sub(rf"{COMPILING}.*\n", "", _DRAWN.sub("", text))

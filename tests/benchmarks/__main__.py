@@ -13,6 +13,7 @@ MODULES = [
     "two_agents",
     "late",
     "baskets",
+    "first_answer",
     "scaling",
     "trials",
 ]

@@ -129,6 +129,7 @@ def test_yaml_that_would_explode_is_refused(tmp_path):
         "!!omap x",
         "!!binary é",
         "2026-13-45",
+        '"\\ud800"',
     ],
 )
 def test_a_value_that_does_not_suit_its_tag_names_its_line(tmp_path, value):

@@ -6,7 +6,7 @@ import pytest
 from dosefinding import load_design, pathways
 from dosefinding.cli import main
 from dosefinding.trial import progress
-from dosefinding.trial.progress import COMPILING, Task, notify, without_progress, working
+from dosefinding.trial.progress import COMPILING, Relay, Task, notify, without_progress, working
 
 
 @pytest.fixture(autouse=True)
@@ -45,3 +45,11 @@ def test_a_script_stays_quiet_and_a_command_logs(capsys):
     assert main(["pathways", "efftox-matchpoint", "--outcomes", "3NNN", "--cohorts", "1"]) == 0
     err = capsys.readouterr().err
     assert " of 20 decisions" in err and "\r" not in err
+
+
+def test_a_notebooks_progress_joins_the_commands_and_its_notices_are_repeated(capsys):
+    relay = Relay(task := Task("Running"))
+    relay.write("\rCRM: 1 of 9\rCRM: 2 of 9  ")
+    assert task.label == "CRM: 2 of 9; Running" and not capsys.readouterr().err
+    relay.write(f"\r    \r{COMPILING}, slowly.\n")
+    assert task.label == "Running" and capsys.readouterr().err == f"{COMPILING}, slowly.\n"
