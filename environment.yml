@@ -21,7 +21,6 @@ dependencies:
   - pyyaml>=6
   - scipy>=1.15
   - seaborn>=0.13
-  - tqdm>=4.66
   - pip
   - pip:
       - -e .[dev]

@@ -32,7 +32,7 @@ def advise(
     view = _View(design, Trials.of(patients), layout.group_position(group))
     with working(Task("Computing the posterior"), None if design.slow else False):
         trial, assessment = view.trial, design.assess(view.trial, precise=True)
-    accuracy = design.accuracy(assessment)
+    accuracy = design.numerical_accuracy(assessment)
     if estimates is not None:
         assessment = view.with_estimates(assessment, estimates.filter(list(accuracy)))
     onward, chosen = design.decide_batch(trial, assessment), design.select_batch(trial, assessment)
@@ -48,9 +48,9 @@ def advise(
     if np.count_nonzero(chances) > 1:
         table["prob_assigned"] = chances
         reason += f" The dose was drawn with seed {seed}; the table has each dose's probability."
-        weights = view.of(np.asarray(decisions.rules[int(view.of(decisions.rule))].weights))
-        error = accuracy.get(design.randomises_by, 0) / weights.sum()
-        accuracy |= {"prob_assigned": stated(error)} if error else {}
+        if error := accuracy.get(design.randomises_by, 0):
+            error /= view.of(np.asarray(decisions.rules[int(view.of(decisions.rule))].weights)).sum()
+            accuracy["prob_assigned"] = stated(error)
         warnings += near_edge(chances, float(uniform[0]), dose, error, layout.dose_label)
     accuracy = {name: error for name, error in accuracy.items() if name in table}
     if dose == WAIT:
@@ -111,7 +111,7 @@ class _View:
         values = {name: found.copy() for name, found in assessment.values.items()}
         for name, column in estimates.astype(float).items():
             np.copyto(self.of(values[name]), column.to_numpy(), where=column.notna().to_numpy())
-        return self.design.screen(self.trial, replace(assessment, values=values))
+        return self.design.screen_estimates(self.trial, replace(assessment, values=values))
 
     def reason(self, decisions: Decisions, dose: int) -> tuple[str, str]:
         rule, trial, label = (

@@ -152,7 +152,7 @@ class Decider(Labelled):
         """The design's own warnings about a decision."""
         return []
 
-    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+    def screen_estimates(self, trials: Trials, posterior: Assessment) -> Assessment:
         """The admissible set that follows from sampled estimates.
 
         A design whose samples differ between processors ends :meth:`assess` with this. A record can then be checked
@@ -160,7 +160,7 @@ class Decider(Labelled):
         """
         return posterior
 
-    def accuracy(self, assessment: Assessment) -> dict[str, float]:
+    def numerical_accuracy(self, assessment: Assessment) -> dict[str, float]:
         """How far each sampled estimate of a real decision may be from its exact value."""
         if not assessment.error:
             return {}

@@ -63,12 +63,8 @@ class _Display(threading.Thread):
     def __init__(self, redrawn: bool) -> None:
         super().__init__(daemon=True)
         self.tasks: list[Task] = []
-        self.redrawn, self.finished, self.drawing, self._width = (
-            redrawn,
-            threading.Event(),
-            threading.Lock(),
-            0,
-        )
+        self.redrawn, self._width = redrawn, 0
+        self.finished, self.drawing = threading.Event(), threading.Lock()
 
     def run(self) -> None:
         pause = DELAY

@@ -17,6 +17,7 @@ def test_a_chapter_is_listed_and_parameterised_and_has_no_images(name):
     cells = json.loads(text)["cells"]
     assert sum("parameters" in cell["metadata"].get("tags", ()) for cell in cells) == 1
     assert "image/png" not in text
+    assert "simulate_trial" not in text, "a worked example is fixed data"
     assert f"notebooks/{name}\n" in (ROOT / "book" / "_toc.yml").read_text()
     assert f"examples/{name}.yml" in text
     check_parameters(CHAPTERS[name], read_yaml(EXAMPLES / f"{name}.yml"), name)

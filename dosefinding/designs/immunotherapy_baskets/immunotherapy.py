@@ -163,9 +163,9 @@ class Immunotherapy(Design):
         if self.immune_limit is None:
             del values["prob_immune_ok"]
         everywhere = np.ones(trials.n.shape, bool)
-        return self.screen(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
+        return self.screen_estimates(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
 
-    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+    def screen_estimates(self, trials: Trials, posterior: Assessment) -> Assessment:
         values = posterior.values
         acceptable = np.all([values[name] > cutoff for name, cutoff in self._cutoffs.items()], axis=0)
         explored = (dose_column(self.n_doses) == next_untried(trials.n)) & self._explores(trials, values)

@@ -68,9 +68,9 @@ class OrdinalUtility(OrdinalDesign):
         values, passes, sampler = self.posterior(trials, precise)
         if not self.eff_limit:
             del values["prob_futile"]
-        return self.screen(trials, Assessment(passes, values, sampler.error, sampler.notes))
+        return self.screen_estimates(trials, Assessment(passes, values, sampler.error, sampler.notes))
 
-    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+    def screen_estimates(self, trials: Trials, posterior: Assessment) -> Assessment:
         values, passes = posterior.values, self.passes(posterior.values)
         near = values["utility"] >= values["utility"].max(axis=0) - np.where(
             trials.enrolled < self.narrow_after, *self.within

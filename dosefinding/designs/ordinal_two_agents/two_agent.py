@@ -73,9 +73,9 @@ class TwoAgent(OrdinalDesign, Combination):
     def assess(self, trials: Trials, precise: bool) -> Assessment:
         values, passes, sampler = self.posterior(trials, precise)
         del values["prob_good"], values["prob_best"]
-        return self.screen(trials, Assessment(passes, values, sampler.error, sampler.notes))
+        return self.screen_estimates(trials, Assessment(passes, values, sampler.error, sampler.notes))
 
-    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+    def screen_estimates(self, trials: Trials, posterior: Assessment) -> Assessment:
         passes = self.passes(posterior.values)
         if self.exempt_untried:
             passes = passes | ((trials.n == 0) & (posterior["prob_overdose"] <= self.tox_cutoff))

@@ -202,13 +202,13 @@ class MultiPopulation(WithSubgroups):
         sampler = Sampler(trials, precise, self.particles or self.usual_particles)
         values = self._posterior(trials, sampler)
         everywhere = np.ones(trials.n.shape, bool)
-        return self.screen(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
+        return self.screen_estimates(trials, Assessment(everywhere, values, sampler.error, sampler.notes))
 
     @property
     def error_scales(self) -> dict[str, float]:
         return {"utility": 1 + self.tox_weight}
 
-    def screen(self, trials: Trials, posterior: Assessment) -> Assessment:
+    def screen_estimates(self, trials: Trials, posterior: Assessment) -> Assessment:
         values = dict(posterior.values)
         acceptable = np.all([value > cutoff for value, cutoff in self._tests(values).values()], axis=0)
         values |= {
