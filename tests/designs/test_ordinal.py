@@ -20,6 +20,8 @@ from dosefinding.models import ordinal, ordinal_kernels
 from dosefinding.priors.pseudo_sampling import prior_probabilities, pseudo_sample
 from dosefinding.trial.batch import Trials
 from dosefinding.trial.copulas import fgm_joint, gaussian_joint
+from dosefinding.trial.decisions import Assessment
+from dosefinding.trial.patients import Patient, Patients
 from tests.following import first, follow, real
 
 PDS, RADIATION, PRIOR = load_design("pds"), load_design("radiation-ordinal"), load_scenario("pds-prior")
@@ -192,3 +194,15 @@ def test_the_priors_sample_sizes_keep_their_stated_accuracy():
     margin = load_design("radiation-ordinal").joint_model.tox
     gap = prior_probabilities(margin)[1] - prior_probabilities(margin, draws=1 << 22)[1]
     assert 0 < np.abs(gap).max() < PRIOR_ACCURACY
+
+
+def test_a_near_tie_for_the_last_place_in_a_draw_is_flagged():
+    design = load_design("pds")
+    utility, sure = np.array([60, 50, 49.8, 40, 40, 40, 40, 40, 40]), np.zeros(9)
+    assessment = Assessment(sure == 0, {"utility": utility, "prob_overdose": sure, "prob_futile": sure})
+
+    def cautions(patients_at_best):
+        rows = (Patient(1, 0),) * 3 + (Patient(0, 0),) * patients_at_best
+        return design.cautions(Trials.of(Patients(design.layout, rows)), assessment, 0, False)
+
+    assert cautions(3) == [] and cautions(6)[0].startswith("Near tie: doses (1, 2) and (1, 3)")

@@ -85,10 +85,13 @@ class TwoAgent(OrdinalDesign, Combination):
         allowed = assessment.admissible & self.reachable(trials)
         return allowed, best(assessment["utility"], allowed)
 
+    def _ahead(self, trials: Trials, admissible: Array, dose: Array) -> Array:
+        others = admissible & (dose_column(self.layout.doses) != dose)
+        return at_dose(trials.n, dose) - (trials.n * others).max(axis=0) >= (self.lead or self.cohort_size)
+
     def next_rules(self, trials: Trials, assessment: Assessment) -> list[Rule]:
         allowed, dose = self._best(trials, assessment)
-        others = assessment.admissible & (dose_column(self.layout.doses) != dose)
-        ahead = at_dose(trials.n, dose) - (trials.n * others).max(axis=0) >= (self.lead or self.cohort_size)
+        ahead = self._ahead(trials, assessment.admissible, dose)
         few = best_few(assessment["utility"], allowed, self.randomise_among)
         text = (
             "The best pair is well ahead in patients, so one of the best "
@@ -116,11 +119,22 @@ class TwoAgent(OrdinalDesign, Combination):
 
     def cautions(self, trial: Trials, assessment: Assessment, dose: int, final: bool) -> list[str]:
         reachable, utility = self.reachable(trial)[:, 0], assessment["utility"]
-        rivals = reachable & (utility >= (utility[dose] if dose >= 0 else -np.inf))
-        ties = near_tie(
-            utility, assessment.admissible & reachable, UTILITY_TOLERANCE, "utility", self.layout.dose_label
-        )
-        return ties + self.close_tests(assessment.values, rivals)
+        allowed, label = assessment.admissible & reachable, self.layout.dose_label
+        ranked = [at for at in np.argsort(-utility, kind="stable") if allowed[at]]
+        ties = near_tie(utility, allowed, UTILITY_TOLERANCE, "utility", label)
+        least = utility[dose] if dose >= 0 else -np.inf
+        if (
+            dose >= 0
+            and not final
+            and self._ahead(trial, assessment.admissible[:, None], np.array(ranked[:1]))[0]
+        ):
+            # The draw also turns on which pair takes its last place.
+            last = ranked[self.randomise_among - 1 :]
+            ties += near_tie(
+                utility, np.isin(np.arange(len(utility)), last), UTILITY_TOLERANCE, "utility", label
+            )
+            least = utility[last[0]] if last else -np.inf
+        return list(dict.fromkeys(ties)) + self.close_tests(assessment.values, reachable & (utility >= least))
 
     def steps(self) -> list[Step]:
         ahead = (
