@@ -114,7 +114,7 @@ def _on_terminal() -> bool:
 def working(task: Task, show: bool | None = None) -> Iterator[Task]:
     """Show the task once it has taken two seconds: by default in a terminal, a notebook or a command."""
     display = _SHOWN.get()
-    watched = "ipykernel" in sys.modules or _on_terminal()
+    watched = type(sys.stderr).__module__.startswith("ipykernel.") or _on_terminal()
     if show is False or not (display or show or watched or LOGGED.get()):
         yield task
         return

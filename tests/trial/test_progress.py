@@ -1,3 +1,4 @@
+import importlib
 import sys
 import time
 
@@ -13,7 +14,6 @@ from dosefinding.trial.progress import COMPILING, Relay, Task, notify, without_p
 def at_once(monkeypatch):
     for name in ("DELAY", "_REDRAW", "_LOG_EVERY"):
         monkeypatch.setattr(progress, name, 0.001)
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
 
 
 def wait_for(words, capsys):
@@ -28,7 +28,7 @@ def test_one_long_step_shows_and_leaves_only_what_was_said(where, capsys, monkey
     if where == "terminal":
         monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     else:
-        monkeypatch.setitem(sys.modules, "ipykernel", None)
+        monkeypatch.setattr(type(sys.stderr), "__module__", "ipykernel.iostream")
     with working(Task("Sizes", unit="tried")), working(Task("CRM", 2000, "trials")) as task:
         task.done = 1000
         text = wait_for("1,000 of", capsys)
@@ -40,6 +40,7 @@ def test_one_long_step_shows_and_leaves_only_what_was_said(where, capsys, monkey
 
 
 def test_a_script_stays_quiet_and_a_command_logs(capsys):
+    importlib.import_module("ipykernel")  # as running a chapter does; that makes this no notebook
     pathways(load_design("efftox-matchpoint"), "3NNN", 1)
     assert "Pathways" not in capsys.readouterr().err
     assert main(["pathways", "efftox-matchpoint", "--outcomes", "3NNN", "--cohorts", "1"]) == 0
